@@ -1,0 +1,1 @@
+"""UITN DMS: keying, checking and storing the paper forms of a clinical trial network."""

@@ -1,0 +1,106 @@
+"""The vocabulary of rules: small pure functions with stable names, that yield findings."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterator, Sequence, Set
+from dataclasses import dataclass, field
+from datetime import date
+
+from uitn.crf.answers import Answers
+from uitn.crf.facts import Facts
+from uitn.crf.findings import Finding, Severity
+from uitn.crf.staff import Staffing
+
+Findings = Iterator[Finding]
+
+
+@dataclass(frozen=True)
+class OtherForm:
+    """Another live form of the same participant."""
+
+    code: str
+    answers: Answers
+    complete: bool
+    keyed_earlier: bool = True
+
+
+@dataclass(frozen=True)
+class Context:
+    """All that a rule may know beyond its form. With no database, that is the first two."""
+
+    today: date
+    facts: Facts = field(default_factory=Facts)
+    study_id: str | None = None
+    others: Sequence[OtherForm] | None = None
+    staffing: Staffing | None = None
+    before: Answers | None = None  # the form as it is stored
+    raised: Set[tuple[str, str]] = frozenset()  # its stored findings, by rule and row id
+
+    def other_forms(self, code: str) -> list[OtherForm]:
+        return [other for other in self.others or () if other.code == code]
+
+
+Check = Callable[[Answers, Context], Findings]
+
+
+@dataclass(frozen=True)
+class Rule:
+    name: str
+    severity: Severity
+    description: str
+    check: Check | None = None  # None for the rules that reading a document applies
+    bears_on_verdict: bool = True
+
+    def found(self, finding: Finding) -> Finding:
+        finding.rule = self.name
+        finding.severity = finding.severity or self.severity
+        return finding
+
+
+class RuleSet(list[Rule]):
+    """Collects rules. A rule's docstring is its entry in the manual and the codebook."""
+
+    def rule(
+        self, name: str, severity: Severity, *, bears_on_verdict: bool = True
+    ) -> Callable[[Check], Check]:
+        def collect(check: Check) -> Check:
+            description = " ".join((inspect.getdoc(check) or "").split())
+            self.append(Rule(name, severity, description, check, bears_on_verdict))
+            return check
+
+        return collect
+
+    def refuse(self, name: str) -> Callable[[Check], Check]:
+        return self.rule(name, Severity.REFUSED)
+
+    def error(self, name: str, *, bears_on_verdict: bool = True) -> Callable[[Check], Check]:
+        return self.rule(name, Severity.ERROR, bears_on_verdict=bears_on_verdict)
+
+    def warning(self, name: str) -> Callable[[Check], Check]:
+        return self.rule(name, Severity.WARNING)
+
+    def pending(self, name: str) -> Callable[[Check], Check]:
+        return self.rule(name, Severity.PENDING)
+
+    def built_in(self, name: str, severity: Severity, description: str) -> Rule:
+        self.append(Rule(name, severity, description))
+        return self[-1]
+
+
+def in_order(form: Answers, earlier: str, later: str, *, at: str) -> Findings:
+    """The date in one item is not after the date in another."""
+    first, second = form.known(earlier), form.known(later)
+    if first and second and first > second:
+        other, word = (later, "after") if at == earlier else (earlier, "before")
+        yield form.flag(
+            at,
+            f"{form.shown(at)} is {word} {form.number(other)}, {form.shown(other)}"
+            f" ({form.group.item(other).label.lower()}). Check both dates.",
+            first,
+            second,
+        )
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
