@@ -1,0 +1,19 @@
+from django.apps import AppConfig
+
+
+class EligibilityConfig(AppConfig):
+    """Adds verdicts to the forms, so it follows them in INSTALLED_APPS."""
+
+    name = "eligibility"
+
+    def ready(self) -> None:
+        from eligibility import diary, standing, stress_test
+        from uitn.crf.catalogue import Trial, forms, standings
+
+        forms["F206"].verdict = diary.verdict
+        forms["F206"].rules += diary.baseline_rules
+        forms["F216"].rules += diary.follow_up_rules
+        forms["F13"].verdict = stress_test.verdict
+        forms["F13"].rules += stress_test.rules
+        standings[Trial.BE_DRI] = standing.from_latest_diary
+        standings[Trial.SISTER] = standing.from_stress_test

@@ -1,0 +1,31 @@
+from django.apps import AppConfig
+
+
+class SisterFormsConfig(AppConfig):
+    name = "forms_f13_f21"
+
+    def ready(self) -> None:
+        from forms_f13_f21 import models
+        from forms_f13_f21.rules import f13, f21
+        from uitn.crf import catalogue
+
+        catalogue.register(
+            catalogue.FormSpec(
+                code=f13.CODE,
+                title="Baseline stress test",
+                trial=catalogue.Trial.SISTER,
+                model=models.F13,
+                rules=[*f13.rules],
+                activity=("tested_on",),
+            )
+        )
+        catalogue.register(
+            catalogue.FormSpec(
+                code=f21.CODE,
+                title="Six-week follow-up interview",
+                trial=catalogue.Trial.SISTER,
+                model=models.F21,
+                rules=[*f21.rules],
+                activity=("interviewed_on",),
+            )
+        )

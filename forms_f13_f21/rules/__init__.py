@@ -1,0 +1,1 @@
+"""The rules of F13 and of F21."""

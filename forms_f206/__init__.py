@@ -1,0 +1,1 @@
+"""F206, the baseline bladder diary of BE-DRI."""

@@ -1,0 +1,22 @@
+from django.apps import AppConfig
+
+
+class F206Config(AppConfig):
+    name = "forms_f206"
+
+    def ready(self) -> None:
+        from forms_f206 import models, rules, series
+        from uitn.crf import catalogue
+        from uitn.diary.rules import DIARY_RULES
+
+        catalogue.register(
+            catalogue.FormSpec(
+                code=series.CODE,
+                title="Baseline bladder diary",
+                trial=catalogue.Trial.BE_DRI,
+                model=models.F206,
+                rules=[*DIARY_RULES, *rules.rules],
+                activity=("first_valid_day", "distributed_on"),
+                repeat_key=series.ORDER,
+            )
+        )

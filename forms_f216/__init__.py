@@ -1,0 +1,1 @@
+"""F216, the ten-week bladder diary of BE-DRI."""

@@ -1,0 +1,21 @@
+from django.apps import AppConfig
+
+
+class F216Config(AppConfig):
+    name = "forms_f216"
+
+    def ready(self) -> None:
+        from forms_f216 import models, rules
+        from uitn.crf import catalogue
+        from uitn.diary.rules import DIARY_RULES
+
+        catalogue.register(
+            catalogue.FormSpec(
+                code=rules.CODE,
+                title="Ten-week bladder diary",
+                trial=catalogue.Trial.BE_DRI,
+                model=models.F216,
+                rules=[*DIARY_RULES, *rules.rules],
+                activity=("first_valid_day", "distributed_on"),
+            )
+        )

@@ -1,0 +1,58 @@
+"""F216's own rules."""
+
+from uitn.crf.answers import Answers
+from uitn.crf.dates import show_date
+from uitn.crf.findings import Severity
+from uitn.crf.rules import Context, Findings, RuleSet, counted
+from uitn.diary.codes import FEWEST_VALID_DAYS, OUTSIDE_WINDOW, TOO_FEW_DAYS, VALID
+from uitn.diary.rules.window import window_too_long
+
+rules = RuleSet()
+
+CODE = "F216"
+EARLIEST_DAY = 42
+
+
+@rules.error("window-length")
+def window_length(form: Answers, context: Context) -> Findings:
+    """The valid days lie within 7 calendar days. Ruling: only a warning when E7a is 2."""
+    admitted = form["why_invalid"] == OUTSIDE_WINDOW
+    return window_too_long(form, Severity.WARNING if admitted else None)
+
+
+def _days(form: Answers) -> int:
+    return int(form["valid_days"] or 0)
+
+
+@rules.error("valid-with-few-days")
+def valid_with_few_days(form: Answers, context: Context) -> Findings:
+    """A valid diary has at least 5 valid days."""
+    if form["validity"] == VALID and 0 < _days(form) < FEWEST_VALID_DAYS:
+        text = f"a diary with {counted(_days(form), 'valid day')} is invalid: it needs 5."
+        yield form.flag("validity", text, _days(form))
+
+
+@rules.error("invalid-with-enough-days")
+def invalid_with_enough_days(form: Answers, context: Context) -> Findings:
+    """A diary that is invalid for too few days has fewer than 5."""
+    if form["why_invalid"] == TOO_FEW_DAYS and _days(form) >= FEWEST_VALID_DAYS:
+        text = f"this says fewer than 5 valid days, but B4 says {_days(form)}. Check both."
+        yield form.flag("why_invalid", text, _days(form))
+
+
+@rules.error("diary-before-randomization")
+def diary_before_randomization(form: Answers, context: Context) -> Findings:
+    """The first valid day is not before her randomization."""
+    randomized, first = context.facts.randomized, form["first_valid_day"]
+    if randomized and first and first < randomized:
+        text = f"{show_date(first)} is before her randomization on {show_date(randomized)}."
+        yield form.flag("first_valid_day", f"{text} Is this her baseline diary?", randomized)
+
+
+@rules.warning("diary-too-early")
+def diary_too_early(form: Answers, context: Context) -> Findings:
+    """Ruling: the guide gives no window; the diary starts 42 days or more after randomization."""
+    randomized, first = context.facts.randomized, form["first_valid_day"]
+    if randomized and first and 0 <= (days := (first - randomized).days) < EARLIEST_DAY:
+        text = f"the diary starts {counted(days, 'day')} after randomization, early for week ten."
+        yield form.flag("first_valid_day", f"{text} Check the date.", randomized)

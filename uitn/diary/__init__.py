@@ -1,0 +1,1 @@
+"""What the two bladder diaries, F206 and F216, share."""

@@ -1,0 +1,36 @@
+"""The codes of a diary."""
+
+from typing import Final
+
+VALID: Final = 1
+INVALID: Final = 2
+VALIDITY: Final = {VALID: "Valid", INVALID: "Invalid"}
+
+TOO_FEW_DAYS: Final = 1
+OUTSIDE_WINDOW: Final = 2
+WHY_INVALID: Final = {
+    TOO_FEW_DAYS: "Fewer than 5 valid days",
+    OUTSIDE_WINDOW: "Not within a 7-day window",
+}
+
+VOID: Final = 1
+ACCIDENT: Final = 2
+DUAL: Final = 3
+VOIDS: Final = (VOID, DUAL)
+ACCIDENTS: Final = (ACCIDENT, DUAL)
+
+URGE: Final = 1
+STRESS: Final = 2
+OTHER: Final = 3
+
+WINDOW_DAYS: Final = 7
+FEWEST_VALID_DAYS: Final = 5
+
+REASONS: Final = {
+    "a": "Less than 24 hours recorded",
+    "b": "Accidents cannot be read",
+    "c": "Accidents are not credible",
+    "d": "Accidents were not recorded",
+    "e": "Urethral occlusion pad worn",
+    "f": "Another reason",
+}

@@ -1,0 +1,89 @@
+"""The rows of a diary: drinks, days and events."""
+
+from uitn.crf import fields
+from uitn.crf.codes import MISSING, STRUCK, YES
+from uitn.crf.conditions import Is
+from uitn.crf.fields import MAY_BE_MISSING, Rows
+from uitn.crf.models import Row
+from uitn.diary.codes import ACCIDENT, ACCIDENTS, DUAL, OTHER, STRESS, URGE, VOID, VOIDS
+
+
+class Drink(Row):
+    time = fields.time("time", "Time", number="{} i", **MAY_BE_MISSING)
+    ounces = fields.ounces("oz", "Volume", number="{} ii", **MAY_BE_MISSING)
+
+    class Meta(Row.Meta):
+        abstract = True
+
+
+class Day(Row):
+    date = fields.date("date", "Date", number="Da")
+    measured = fields.yes_no("measured", "Output measured?", number="Dba")
+    rated = fields.yes_no("rated", "Urgency rated?", number="Dbb")
+
+    event_rows = Rows("events", "Voids and accidents", "events", "event", "Dc", required=False)
+
+    wake_time = fields.time("wake", "Wake time", number="Dd i", **MAY_BE_MISSING)
+    bedtime = fields.time("bed", "Bedtime", number="Dd ii", **MAY_BE_MISSING)
+    pads = fields.count("pads", "Pads", number="Dd iii", **MAY_BE_MISSING)
+    diapers = fields.count("diapers", "Diapers", number="Dd iv", **MAY_BE_MISSING)
+
+    urge = fields.count("urge", "Urge", number="De i", lead="Accidents, as tallied on the paper")
+    stress = fields.count("stress", "Stress", number="De ii")
+    other = fields.count("other", "Other", number="De iii")
+    unclassified = fields.count("unclassified", "Unclassified", number="De iv")
+    total = fields.count("total", "Total", number="De v")
+
+    class Meta(Row.Meta):
+        abstract = True
+
+
+class Event(Row):
+    time = fields.time("time", "Time", number="Dc i", **MAY_BE_MISSING)
+    type = fields.code(
+        "type", "Event", {VOID: "Void", ACCIDENT: "Accident", DUAL: "Both"}, number="Dc ii"
+    )
+    urgency = fields.code(
+        "urgency",
+        "Urgency",
+        dict.fromkeys(range(4), ""),
+        number="Dc iii",
+        asked=Is("rated", YES),
+        special=(MISSING,),
+        missing_when_skipped=True,
+        strike_is_blank=True,
+        ruling="-9 is let through on a day with no ratings.",
+    )
+    voided = fields.ounces(
+        "voided",
+        "Amount voided",
+        number="Dc iv",
+        asked=Is("measured", YES) & Is("type", *VOIDS),
+        special=(MISSING, STRUCK),
+        missing_when_skipped=True,
+        struck=Is("type", ACCIDENT),
+        strike_is_blank=True,
+        ruling="-9 is let through for a void on a day that was not measured.",
+    )
+    leaked = fields.code(
+        "leaked",
+        "Amount leaked",
+        dict.fromkeys(range(1, 4), ""),
+        number="Dc v",
+        asked=Is("type", *ACCIDENTS),
+        special=(MISSING, STRUCK),
+        struck=Is("type", VOID),
+    )
+    accident = fields.code(
+        "accident",
+        "Type of accident",
+        {URGE: "Urge", STRESS: "Stress", OTHER: "Other"},
+        number="Dc vi",
+        help="Other also covers an accident whose type cannot be told from her note.",
+        asked=Is("type", *ACCIDENTS),
+        special=(MISSING, STRUCK),
+        struck=Is("type", VOID),
+    )
+
+    class Meta(Row.Meta):
+        abstract = True
