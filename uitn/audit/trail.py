@@ -1,0 +1,80 @@
+"""Write to the trail, in the same transaction as the change."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from django.db import connection, transaction
+from django.utils import timezone
+
+from uitn.audit.models import Change, TrailEntry
+
+if TYPE_CHECKING:
+    from uitn.registry.models import Account
+
+_WRITER_LOCK = 0x5549544E
+_ROW_NUMBER = re.compile(r"\.\d+(?=\.)")
+
+
+@dataclass(frozen=True)
+class Act:
+    """Who is changing something, why, and by which route. Every write takes one."""
+
+    user: "Account | None"  # None when the system acts by itself
+    reason: str = ""
+    via: str = "screen"
+    at: datetime = field(default_factory=timezone.now)
+
+
+@dataclass(frozen=True)
+class Subject:
+    kind: str
+    id: object
+    name: str
+    participant_pk: int | None = None
+    version: int | None = None
+
+
+@contextmanager
+def writing() -> Iterator[None]:
+    """A transaction that is the study's only writer, so what it reads stays true until it ends.
+
+    SQLite gives that with an immediate transaction; PostgreSQL needs a lock.
+    """
+    with transaction.atomic():
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_WRITER_LOCK])
+        yield
+
+
+def append(act: Act, action: str, subject: Subject, changes: Sequence[Change] = ()) -> TrailEntry:
+    """Call inside `writing()`."""
+    patterns = dict.fromkeys(_ROW_NUMBER.sub("", change.path) for change in changes)
+    return TrailEntry.objects.create(
+        at=act.at,
+        user=act.user,
+        username=act.user.get_username() if act.user else "",
+        via=act.via,
+        action=action,
+        subject=subject.kind,
+        subject_id=str(subject.id),
+        subject_name=subject.name,
+        participant_pk=subject.participant_pk,
+        version=subject.version,
+        reason=act.reason.strip(),
+        change_data=changes,
+        patterns=f" {' '.join(patterns)} ",
+    )
+
+
+def changes_between(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[Change]:
+    """The differences between two sets of plain values."""
+    return [
+        Change("", key, key, before.get(key), after.get(key))
+        for key in {**after, **before}
+        if before.get(key) != after.get(key)
+    ]

@@ -1,0 +1,1 @@
+"""The service layer: the one way in which study data is changed."""

@@ -1,0 +1,148 @@
+"""One participant's live forms together: what rules across forms read, and her standing."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from uuid import UUID
+
+from django.utils import timezone
+
+from uitn.audit.trail import Act
+from uitn.crf import catalogue
+from uitn.crf.catalogue import Assessed
+from uitn.crf.checking import Checked, Reading, check, rules_of
+from uitn.crf.findings import Severity
+from uitn.crf.rules import Context, OtherForm
+from uitn.crf.staff import Staffing
+from uitn.records import history, storage
+from uitn.records.findings import Ledger
+from uitn.records.models import Attribution, Record, Standing, StoredFinding
+from uitn.records.states import Status
+from uitn.registry.models import Participant
+from uitn.registry.roster import roster
+
+
+@dataclass(eq=False)
+class LiveForm:
+    record: Record
+    reading: Reading
+    ledger: Ledger
+    staff: dict[str, str] = field(default_factory=dict)
+
+
+class Casebook:
+    """For a write, make one inside `trail.writing()`, from a participant read there too."""
+
+    def __init__(self, participant: Participant) -> None:
+        self.participant = participant
+        live = Record.objects.filter(participant=participant).exclude(status=Status.VOIDED)
+        records = list(live.order_by("created_at", "id"))
+        ids = [record.pk for record in records]
+        findings: dict[UUID, list[StoredFinding]] = defaultdict(list)
+        for finding in StoredFinding.objects.filter(record__in=ids).order_by("id"):
+            findings[finding.record_id].append(finding)
+        staff: dict[UUID, dict[str, str]] = defaultdict(dict)
+        attributions = Attribution.objects.filter(record__in=ids)
+        for record_id, key, person in attributions.values_list("record", "key", "staff"):
+            staff[record_id][key] = str(person)
+        readings = storage.load_all(records)
+        self.forms = []
+        for record in records:
+            record.participant = participant
+            ledger = Ledger(record, findings[record.pk])
+            self.forms.append(LiveForm(record, readings[record.pk], ledger, staff[record.pk]))
+        self.people = roster(participant.site_id, [p for f in self.forms for p in f.staff.values()])
+
+    def find(self, record_id: object) -> LiveForm | None:
+        return next((form for form in self.forms if str(form.record.pk) == str(record_id)), None)
+
+    def context(self, own: LiveForm | None, chosen: Mapping[str, str] | None = None) -> Context:
+        """The context of one of her forms; or, given None, of a new one."""
+        place = self.forms.index(own) if own else len(self.forms)
+        before = own.reading.answers if own else None
+        return Context(
+            today=timezone.localdate(),
+            facts=self.participant.facts,
+            study_id=self.participant.study_id,
+            others=[
+                OtherForm(form.record.form, form.reading.answers, form.record.finished, at < place)
+                for at, form in enumerate(self.forms)
+                if form is not own
+            ],
+            staffing=Staffing(self.people, own.staff if own else {}, chosen or {}, before),
+            before=before,
+            raised={(f.rule, f.row) for f in own.ledger.current} if own else frozenset(),
+        )
+
+    def recheck(self, act: Act, fresh: Mapping[LiveForm, Checked] | None = None) -> Standing:
+        """Run every rule over her forms, and store findings, verdicts and her standing.
+
+        `fresh` holds checks that the caller has only just run.
+        """
+        assessed = []
+        for form in self.forms:
+            checked = (fresh or {}).get(form) or self._check(form, act)
+            form.ledger.update(checked.findings, act.at)
+            form.ledger.write()
+            _store_derived(form.record, checked)
+            assessed.append(_assessed(form, checked))
+        return self._store_standing(assessed)
+
+    def _check(self, form: LiveForm, act: Act) -> Checked:
+        context = self.context(form)
+        # Initials that named nobody may do so now, if that person has been registered since.
+        named = context.staffing.named(form.reading.answers) if context.staffing else {}
+        if changes := history.staff_changes(form.staff, named):
+            store_staff(form, named)
+            history.log(act, "staff matched", form.record, changes)
+        return check(form.reading, context)
+
+    def _store_standing(self, assessed: list[Assessed]) -> Standing:
+        participant = self.participant
+        verdict, source = catalogue.standings[participant.trial](assessed)
+        forms = zip(self.forms, assessed, strict=True)
+        participant.standing = standing = Standing(
+            participant=participant,
+            eligibility=verdict.eligibility,
+            reason=verdict.reason,
+            good_until=None if participant.randomized else verdict.good_until,
+            record=next((form.record for form, each in forms if each is source), None),
+        )
+        standing.save()
+        return standing
+
+
+def store_staff(form: LiveForm, named: dict[str, str]) -> None:
+    if named == form.staff:
+        return
+    if form.staff:
+        Attribution.objects.filter(record=form.record).delete()
+    Attribution.objects.bulk_create(
+        Attribution(record=form.record, key=key, staff_id=person) for key, person in named.items()
+    )
+    form.staff = named
+
+
+def _store_derived(record: Record, checked: Checked) -> None:
+    verdict, form = checked.verdict, checked.answers
+    derived = {
+        "activity_on": form.known(checked.spec.activity_item(form)),
+        "eligibility": verdict.eligibility.value if verdict else "",
+        "eligibility_reason": verdict.reason if verdict else "",
+        "recheck_on": min((f.clears_on for f in checked.findings if f.clears_on), default=None),
+    }
+    if any(getattr(record, name) != value for name, value in derived.items()):
+        for name, value in derived.items():
+            setattr(record, name, value)
+        record.save(update_fields=derived)
+
+
+def _assessed(form: LiveForm, checked: Checked) -> Assessed:
+    harmless = {rule.name for rule in rules_of(checked.spec) if not rule.bears_on_verdict}
+    doubts = [
+        finding.message
+        for finding in form.ledger.blocking
+        if finding.severity == Severity.ERROR and finding.rule not in harmless
+    ]
+    record = form.record
+    return Assessed(record.form, checked.answers, record.finished, checked.verdict, doubts)

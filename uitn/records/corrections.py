@@ -1,0 +1,96 @@
+"""A data manager's corrections: an ID, a trial, a site, or the participant that a form is under."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from uitn.audit import trail
+from uitn.audit.trail import Act
+from uitn.crf import checking
+from uitn.crf.catalogue import Trial
+from uitn.crf.document import canonical_values
+from uitn.crf.findings import Severity
+from uitn.records import history, states, storage
+from uitn.records.actions import acting_on
+from uitn.records.acts import advance, reread
+from uitn.records.casebook import Casebook, LiveForm
+from uitn.records.errors import Declined, check_reason
+from uitn.records.models import Record
+from uitn.records.not_done import withdraw_mark
+from uitn.records.participant_trail import described, log
+from uitn.records.participants import free_study_id
+from uitn.records.states import Step
+from uitn.registry.models import Participant, Site
+from uitn.registry.roles import Right
+
+
+@contextmanager
+def _correcting(act: Act, participant: Participant, action: str) -> Iterator[Casebook]:
+    check_reason(act.reason, "this correction")
+    with trail.writing():
+        casebook = Casebook(reread(act, participant.pk, Right.MANAGE))
+        before = described(casebook.participant)
+        yield casebook
+        casebook.participant.save()
+        if not log(act, action, casebook.participant, before, described(casebook.participant)):
+            raise Declined("That changes nothing.")
+        Casebook(casebook.participant).recheck(act)
+
+
+def _restamp(act: Act, form: LiveForm, participant: Participant, action: str) -> None:
+    """Put a form under a participant, with her ID in A1."""
+    record, before = form.record, form.reading.answers
+    was, status = record.status, states.after(record.status, Step.EDIT)
+    document = canonical_values(before, ids=True) | {"A1": participant.study_id}
+    form.reading = checking.read(record.spec, document, record.layout.wording)
+    record.participant = participant
+    advance(act, record, status)
+    storage.write(record, before, form.reading.answers)
+    changes = history.value_changes(before, form.reading.answers)
+    history.log(act, action, record, changes + history.status_change(was, status))
+
+
+def correct_study_id(act: Act, participant: Participant, study_id: str) -> Participant:
+    with _correcting(act, participant, "ID corrected") as casebook:
+        casebook.participant.study_id = free_study_id(study_id)
+        for form in casebook.forms:
+            _restamp(act, form, casebook.participant, "ID corrected")
+    return casebook.participant
+
+
+def correct_trial(act: Act, participant: Participant, trial: str) -> Participant:
+    with _correcting(act, participant, "trial corrected") as casebook:
+        if strays := sorted(
+            {f.record.form for f in casebook.forms if f.record.spec.trial != trial}
+        ):
+            raise Declined(f"Her {' and '.join(strays)} must be voided or moved first.")
+        casebook.participant.trial = Trial(trial)
+    return casebook.participant
+
+
+def transfer(act: Act, participant: Participant, site: Site) -> Participant:
+    """Her stored forms keep their staff."""
+    with _correcting(act, participant, "transferred") as casebook:
+        casebook.participant.site = site
+    return casebook.participant
+
+
+def move_form(act: Act, record: Record, target: Participant, version: int | None = None) -> Record:
+    """Move a form that was keyed under the wrong participant. It keeps its staff."""
+    check_reason(act.reason, "moving a form")
+    with acting_on(act, record, Right.MANAGE, Step.EDIT, version) as (source, form):
+        casebook = Casebook(reread(act, target.pk, Right.MANAGE))
+        target, spec = casebook.participant, form.record.spec
+        if target == source.participant:
+            raise Declined(f"The form is already under {target}.")
+        if target.trial != spec.trial:
+            raise Declined(f"{spec.code} is a form of {spec.trial}; {target} is in {target.trial}.")
+        source.forms.remove(form)
+        casebook.forms.append(form)
+        for finding in checking.check(form.reading, casebook.context(form)).findings:
+            if finding.severity == Severity.REFUSED and finding.rule.startswith("duplicate"):
+                raise Declined(f"It cannot go to {target}: {finding.text}")
+        _restamp(act, form, target, "moved")
+        log(act, "form moved away", source.participant, {spec.code: str(record.pk)}, {})
+        withdraw_mark(act, target, spec)
+        Casebook(target).recheck(act)
+    return form.record

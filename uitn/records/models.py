@@ -1,0 +1,234 @@
+"""What every stored form has beside its items: identity, status, staff and findings."""
+
+import uuid
+from datetime import date
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+
+from uitn.crf import catalogue
+from uitn.crf.catalogue import Eligibility
+from uitn.crf.dates import show_date
+from uitn.crf.findings import Severity
+from uitn.crf.layout import Layout
+from uitn.crf.models import ItemModel
+from uitn.crf.wording import Wording, current_wording
+from uitn.records.states import FINISHED, Status
+from uitn.registry.models import Participant, Staff
+
+USER = settings.AUTH_USER_MODEL
+
+
+class WordingVersion(models.Model):
+    """The provisional labels and code lists as they stood when some form was keyed."""
+
+    digest = models.CharField(max_length=16, primary_key=True)
+    text = models.TextField()
+
+    def __str__(self) -> str:
+        return self.digest
+
+
+_wordings: dict[str, Wording] = {}
+
+
+def wording_of(digest: str) -> Wording:
+    if digest == current_wording().digest:
+        return current_wording()
+    if digest not in _wordings:
+        _wordings[digest] = Wording(WordingVersion.objects.get(pk=digest).text)
+    return _wordings[digest]
+
+
+class Record(models.Model):
+    """One stored form. Its items are in the form's own tables."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="records")
+    form = models.CharField(max_length=10)
+    only_copy = models.BooleanField(help_text="A participant has at most one of this form.")
+    status = models.CharField(max_length=10, choices=Status, default=Status.INCOMPLETE)
+    version = models.PositiveIntegerField(default=0)
+    wording = models.ForeignKey(WordingVersion, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField()
+    created_by = models.ForeignKey(USER, models.PROTECT, related_name="+")
+    updated_at = models.DateTimeField(db_index=True)
+    updated_by = models.ForeignKey(USER, models.PROTECT, related_name="+")
+
+    # Derived at each check.
+    activity_on = models.DateField(null=True, blank=True)
+    eligibility = models.CharField(max_length=12, choices=Eligibility, blank=True)
+    eligibility_reason = models.TextField(blank=True)
+    recheck_on = models.DateField(null=True, blank=True, db_index=True)
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint(
+                fields=("participant", "form"),
+                condition=Q(only_copy=True) & ~Q(status=Status.VOIDED),
+                name="one_live_copy",
+            ),
+            models.CheckConstraint(condition=Q(status__in=Status.values), name="record_status"),
+        )
+        indexes = (models.Index(fields=("status", "updated_at")),)
+
+    def __str__(self) -> str:
+        return f"{self.form} of {self.participant.study_id}"
+
+    def get_absolute_url(self) -> str:
+        return self.url("record")
+
+    def url(self, route: str) -> str:
+        return reverse(route, args=[self.participant.study_id, self.form.lower(), self.pk])
+
+    @property
+    def spec(self) -> catalogue.FormSpec:
+        return catalogue.forms[self.form]
+
+    @property
+    def layout(self) -> Layout:
+        return self.spec.layout(wording_of(self.wording_id))
+
+    @property
+    def finished(self) -> bool:
+        return self.status in FINISHED
+
+
+class StoredForm(ItemModel):
+    """The base of each form's model."""
+
+    record = models.OneToOneField(
+        Record, models.PROTECT, primary_key=True, related_name="%(class)s"
+    )
+
+    class Meta:
+        abstract = True
+
+    def wording(self) -> Wording | None:
+        record = getattr(self, "record", None)
+        return wording_of(record.wording_id) if record else None
+
+
+class Attribution(models.Model):
+    """The person whom an item of initials names."""
+
+    record = models.ForeignKey(Record, models.PROTECT, related_name="attributions")
+    key = models.CharField(max_length=20)
+    staff = models.ForeignKey(Staff, models.PROTECT, related_name="attributions")
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint(fields=("record", "key"), name="one_person_an_item"),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.key}: {self.staff_id}"
+
+
+class FindingState(models.TextChoices):
+    OPEN = "open"
+    ACCEPTED = "accepted", "Confirmed or waived"
+    RESOLVED = "resolved"
+
+
+class StoredFinding(models.Model):
+    """A finding is the same one, through rechecks, while its rule, row and item are."""
+
+    record = models.ForeignKey(Record, models.PROTECT, related_name="findings")
+    rule = models.CharField(max_length=40)
+    row = models.CharField(max_length=36, blank=True)
+    key = models.CharField(max_length=20)
+
+    path = models.CharField(max_length=60)
+    severity = models.CharField(max_length=10, choices=Severity)
+    message = models.TextField()
+    basis = models.CharField(max_length=16)
+    state = models.CharField(max_length=10, choices=FindingState)
+    opened_at = models.DateTimeField()
+    resolved_at = models.DateTimeField(null=True, blank=True)
+
+    # A waiver or confirmation counts only while its basis is the finding's.
+    accepted_basis = models.CharField(max_length=16, blank=True)
+    accepted_reason = models.TextField(blank=True)
+    accepted_by = models.ForeignKey(USER, models.PROTECT, null=True, blank=True, related_name="+")
+    accepted_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint(
+                fields=("record", "rule", "row", "key"), name="finding_identity"
+            ),
+        )
+        indexes = (models.Index(fields=("state", "opened_at", "id")),)
+
+    def __str__(self) -> str:
+        return self.message
+
+    def get_absolute_url(self) -> str:
+        return f"{self.record.get_absolute_url()}#item-{self.path}"
+
+    @property
+    def identity(self) -> tuple[str, str, str]:
+        return self.rule, self.row, self.key
+
+    @property
+    def blocks(self) -> bool:
+        """Whether it stands in the way of completing the form."""
+        return self.state == FindingState.OPEN and self.severity != Severity.PENDING
+
+    @property
+    def acceptance(self) -> str:
+        if self.state != FindingState.ACCEPTED:
+            return ""
+        return "waived" if self.severity == Severity.ERROR else "confirmed"
+
+
+class Standing(models.Model):
+    """Derived at each check. Read it through `today`, since a diary lapses with time."""
+
+    participant = models.OneToOneField(
+        Participant, models.PROTECT, primary_key=True, related_name="standing"
+    )
+    eligibility = models.CharField(max_length=12, choices=Eligibility)
+    reason = models.TextField()
+    good_until = models.DateField(null=True, blank=True, db_index=True)  # None once randomized
+    record = models.ForeignKey(Record, models.PROTECT, null=True, blank=True, related_name="+")
+
+    def __str__(self) -> str:
+        return self.eligibility
+
+    def on(self, day: date) -> catalogue.Verdict:
+        if self.good_until and day > self.good_until:
+            reason = f"Her diary lapsed after {show_date(self.good_until)}; she must repeat it."
+            return catalogue.Verdict(Eligibility.UNDETERMINED, reason)
+        return catalogue.Verdict(Eligibility(self.eligibility), self.reason, self.good_until)
+
+    @property
+    def today(self) -> catalogue.Verdict:
+        return self.on(timezone.localdate())
+
+
+class NotDone(models.Model):
+    """Says that an expected form will not come. Keying the form after all withdraws the mark."""
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="not_done")
+    form = models.CharField(max_length=10)
+    reason = models.TextField()
+    marked_at = models.DateTimeField()
+    marked_by = models.ForeignKey(USER, models.PROTECT, related_name="+")
+    withdrawn_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint(
+                fields=("participant", "form"),
+                condition=Q(withdrawn_at__isnull=True),
+                name="one_not_done_mark",
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.form} not done"

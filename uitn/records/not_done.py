@@ -1,0 +1,44 @@
+"""Mark an expected form as not done."""
+
+from uitn.audit import trail
+from uitn.audit.trail import Act
+from uitn.crf.catalogue import FormSpec
+from uitn.records.acts import actor, reread
+from uitn.records.errors import Declined, check_reason
+from uitn.records.models import NotDone
+from uitn.records.participant_trail import log
+from uitn.records.states import Status
+from uitn.registry.models import Participant
+from uitn.registry.roles import Right
+
+
+def mark_not_done(act: Act, participant: Participant, spec: FormSpec) -> NotDone:
+    check_reason(act.reason, "marking a form as not done")
+    with trail.writing():
+        participant = reread(act, participant.pk, Right.KEY)
+        if spec.trial != participant.trial:
+            raise Declined(f"{spec.code} is not a form of {participant.trial}.")
+        keyed = participant.records.filter(form=spec.code).exclude(status=Status.VOIDED)
+        if not spec.repeat_key and keyed.exists():
+            raise Declined(f"Her {spec.code} has been keyed, so it is not expected.")
+        if participant.not_done.filter(form=spec.code, withdrawn_at=None).exists():
+            raise Declined(f"Her {spec.code} is already marked as not done.")
+        log(act, "marked not done", participant, {}, {spec.code: "not done"})
+        return participant.not_done.create(
+            form=spec.code, reason=act.reason.strip(), marked_at=act.at, marked_by=actor(act)
+        )
+
+
+def expect_again(act: Act, participant: Participant, spec: FormSpec) -> None:
+    check_reason(act.reason, "expecting the form again")
+    with trail.writing():
+        if not withdraw_mark(act, reread(act, participant.pk, Right.KEY), spec):
+            raise Declined(f"Her {spec.code} is not marked as not done.")
+
+
+def withdraw_mark(act: Act, participant: Participant, spec: FormSpec) -> bool:
+    marks = participant.not_done.filter(form=spec.code, withdrawn_at=None)
+    if not marks.update(withdrawn_at=act.at):
+        return False
+    log(act, "expected again", participant, {spec.code: "not done"}, {})
+    return True

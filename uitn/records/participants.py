@@ -1,0 +1,95 @@
+"""Enrol a participant, and keep her facts."""
+
+from datetime import date
+
+from django.utils import timezone
+
+from uitn.audit import trail
+from uitn.audit.trail import Act
+from uitn.crf.catalogue import Eligibility, Trial
+from uitn.crf.dates import show_date
+from uitn.crf.facts import FACT_ITEMS, Facts
+from uitn.crf.texts import read_study_id
+from uitn.crf.unreadable import Unreadable, quoted
+from uitn.records.acts import actor, reread
+from uitn.records.casebook import Casebook
+from uitn.records.errors import Declined, NeedsConfirmation, check_reason
+from uitn.records.participant_trail import described, log
+from uitn.registry.models import Participant, Site
+from uitn.registry.roles import Right
+
+
+def free_study_id(typed: str) -> str:
+    try:
+        study_id = read_study_id(typed)
+    except Unreadable as cause:
+        raise Declined(f"{quoted(typed)} {cause}") from None
+    if Participant.objects.filter(study_id=study_id).exists():
+        raise Declined(f"{study_id} is already enrolled.")
+    return study_id
+
+
+def enrol(
+    act: Act, study_id: str, trial: str, site: Site, screened_before_as: Participant | None = None
+) -> Participant:
+    actor(act).require(Right.KEY, site.pk)
+    if trial not in Trial.values:
+        raise Declined(f"{quoted(trial)} is not a trial: {' or '.join(Trial.values)}.")
+    with trail.writing():
+        participant = Participant.objects.create(
+            study_id=free_study_id(study_id),
+            trial=trial,
+            site=site,
+            enrolled_at=act.at,
+            screened_before_as=screened_before_as,
+        )
+        log(act, "enrolled", participant, {}, described(participant))
+        Casebook(participant).recheck(act)
+    return participant
+
+
+def implausible(facts: Facts) -> dict[str, str]:
+    """A message for each fact that cannot be true."""
+    faults = {}
+    for key in FACT_ITEMS.keys() - {"planned_randomization"}:
+        value = getattr(facts, key)
+        if isinstance(value, date) and value > timezone.localdate():
+            faults[key] = f"{show_date(value)} is in the future. Key it once it has happened."
+    if facts.discharged and facts.randomized and facts.discharged < facts.randomized:
+        faults["discharged"] = f"{show_date(facts.discharged)} is before her randomization."
+    return faults
+
+
+def set_facts(
+    act: Act,
+    participant: Participant,
+    facts: Facts,
+    *,
+    based_on: Facts | None = None,
+    confirmed: bool = False,
+) -> Participant:
+    """Replace her facts, and recheck her forms.
+
+    Randomizing someone who is not eligible raises `NeedsConfirmation`, unless it is `confirmed`
+    with a reason. Given the facts that the user saw, a change made since then is not overwritten.
+    """
+    for key, fault in sorted(implausible(facts).items()):
+        raise Declined(f"{FACT_ITEMS[key].label}: {fault}")
+    check_reason(act.reason)
+    with trail.writing():
+        participant = reread(act, participant.pk, Right.KEY)
+        old, before = participant.facts, described(participant)
+        if old == facts:
+            return participant
+        if based_on not in (None, old):
+            raise Declined("Someone has changed her facts since you opened this page.")
+        participant.facts = facts
+        participant.save()
+        log(act, "facts changed", participant, before, described(participant))
+        standing = Casebook(participant).recheck(act)
+        newly_randomized = facts.randomized not in (None, old.randomized)
+        if newly_randomized and standing.eligibility != Eligibility.ELIGIBLE:
+            if not confirmed:
+                raise NeedsConfirmation(f"She is not eligible on that date. {standing.reason}")
+            check_reason(act.reason, "randomizing someone who is not shown as eligible")
+    return participant

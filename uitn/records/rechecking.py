@@ -1,0 +1,58 @@
+"""Run the rules again over stored forms, after something outside them has changed."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponseBase
+from django.utils import timezone
+
+from uitn.audit import trail
+from uitn.audit.trail import Act
+from uitn.records.casebook import Casebook
+from uitn.records.models import Attribution, FindingState, Record, StoredFinding
+from uitn.registry.models import Participant, Staff
+
+
+def recheck(act: Act, participant_pks: Iterable[int]) -> int:
+    """One short transaction for each participant. Returns how many forms were checked."""
+    forms = 0
+    for pk in participant_pks:
+        with trail.writing():
+            casebook = Casebook(Participant.objects.get(pk=pk))
+            casebook.recheck(act)
+        forms += len(casebook.forms)
+    return forms
+
+
+def participants_touched_by(staff: Staff) -> list[int]:
+    """Those with a form that names this person, or whose unmatched initials now might."""
+    named = Attribution.objects.filter(staff=staff).values("record")
+    unsettled = StoredFinding.objects.filter(
+        ~Q(state=FindingState.RESOLVED),
+        rule="certification",
+        record__participant__site__staff=staff,
+    ).values("record")
+    records = Record.objects.filter(Q(pk__in=named) | Q(pk__in=unsettled))
+    return list(records.values_list("participant", flat=True).distinct())
+
+
+def recheck_outdated() -> int:
+    """Recheck the forms with a finding that the passing of time has cleared."""
+    due = Record.objects.filter(recheck_on__lte=timezone.localdate())
+    return recheck(Act(None, via="clock"), set(due.values_list("participant", flat=True)))
+
+
+class DailyRecheckMiddleware:
+    """On each day's first request, so that no scheduler is needed."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
+        self.get_response = get_response
+        self.done_on: date | None = None
+
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        today = timezone.localdate()
+        if self.done_on != today and request.user.is_authenticated:
+            recheck_outdated()
+            self.done_on = today
+        return self.get_response(request)

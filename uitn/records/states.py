@@ -1,0 +1,49 @@
+"""The one table of what each status allows. Who may do it is in `registry.roles`."""
+
+from enum import Enum
+
+from django.db import models
+
+from uitn.records.errors import Declined
+
+
+class Status(models.TextChoices):
+    INCOMPLETE = "incomplete"
+    COMPLETE = "complete"
+    SIGNED = "signed"
+    LOCKED = "locked"
+    VOIDED = "voided"
+
+
+FINISHED = (Status.COMPLETE, Status.SIGNED, Status.LOCKED)
+
+
+class Step(Enum):
+    """The value finishes the sentence "It cannot be ..."."""
+
+    EDIT = "changed"
+    COMPLETE = "completed"
+    REOPEN = "reopened"
+    ACCEPT = "given a waiver or a confirmation"
+    VOID = "voided"
+
+
+_INCOMPLETE, _COMPLETE, _SIGNED = Status.INCOMPLETE, Status.COMPLETE, Status.SIGNED
+
+TRANSITIONS: dict[Step, dict[Status, Status]] = {
+    Step.EDIT: {_INCOMPLETE: _INCOMPLETE, _COMPLETE: _COMPLETE, _SIGNED: _COMPLETE},
+    Step.COMPLETE: {_INCOMPLETE: _COMPLETE},
+    Step.REOPEN: {_COMPLETE: _INCOMPLETE},
+    Step.ACCEPT: {_INCOMPLETE: _INCOMPLETE, _COMPLETE: _COMPLETE, _SIGNED: _SIGNED},
+    Step.VOID: dict.fromkeys((_INCOMPLETE, _COMPLETE, _SIGNED), Status.VOIDED),
+}
+
+
+def allows(status: str, step: Step) -> bool:
+    return status in TRANSITIONS[step]
+
+
+def after(status: str, step: Step) -> Status:
+    if not allows(status, step):
+        raise Declined(f"This form is {status}, so it cannot be {step.value}.")
+    return TRANSITIONS[step][Status(status)]

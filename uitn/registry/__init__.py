@@ -1,0 +1,1 @@
+"""Sites, staff, certifications, accounts and participants, and who may do what."""

@@ -1,0 +1,9 @@
+from django.contrib import admin
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include("uitn.pages.urls")),
+    path("", include("uitn.entry.urls")),
+    path("", include("uitn.review.urls")),
+    path("admin/", admin.site.urls),
+]

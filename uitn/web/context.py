@@ -1,0 +1,20 @@
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest
+
+from uitn.registry.models import Account
+from uitn.registry.roles import Right
+
+DEMO_MARKER = "demo-study"
+
+
+def page_frame(request: HttpRequest) -> dict[str, Any]:
+    """`may.KEY` and so on say what the user may do somewhere; views check the site."""
+    user = getattr(request, "user", None)
+    return {
+        "may": {right.name: user.may(right) for right in Right}
+        if isinstance(user, Account)
+        else {},
+        "is_demo": (settings.DATA_DIR / DEMO_MARKER).exists(),
+    }

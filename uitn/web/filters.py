@@ -1,0 +1,41 @@
+"""Filters and tags that every template has."""
+
+from datetime import date, datetime
+
+from django import template
+from django.utils import timezone
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+
+from uitn.crf.dates import show_date
+from uitn.crf.times import HOUR, show_time
+
+register = template.Library()
+
+
+@register.filter
+def day(when: date | None) -> str:
+    """A date as the forms have it."""
+    if isinstance(when, datetime):
+        when = timezone.localdate(when)
+    return show_date(when) if when else ""
+
+
+@register.filter
+def moment(when: datetime | None) -> str:
+    if when is None:
+        return ""
+    local = timezone.localtime(when)
+    return f"{day(local)} {show_time(local.hour * HOUR + local.minute)} {local.tzname()}"
+
+
+@register.filter
+def days_old(when: datetime) -> int:
+    return (timezone.localdate() - timezone.localdate(when)).days
+
+
+@register.simple_tag
+def badge(state: str, label: str = "") -> SafeString:
+    """A status, severity or verdict. The style sheet gives each a colour and a sign of its own."""
+    words = label or state.replace("-", " ").capitalize()
+    return format_html('<span class="tag tag-{}">{}</span>', state, words)
