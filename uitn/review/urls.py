@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from uitn.review import record_page
+from uitn.web.paths import RECORD
+
+urlpatterns = [
+    path(RECORD, record_page.record, name="record"),
+]
