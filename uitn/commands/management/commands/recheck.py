@@ -1,0 +1,36 @@
+from typing import Any
+
+from django.core.management import BaseCommand
+from django.db.models import Count
+from rich.console import Console
+from rich.progress import track
+
+from uitn.audit.trail import Act
+from uitn.crf.findings import Severity
+from uitn.crf.rules import counted
+from uitn.records.models import FindingState, StoredFinding
+from uitn.records.rechecking import recheck
+from uitn.registry.models import Participant
+
+
+class Command(BaseCommand):
+    help = "Run every rule over every stored form."
+
+    def handle(self, **_: Any) -> None:
+        act, console = Act(None, via="command"), Console(stderr=True)
+        pks = list(Participant.objects.order_by("pk").values_list("pk", flat=True))
+        shown = track(
+            pks, "Rechecking", console=console, transient=True, disable=not console.is_terminal
+        )
+        forms = recheck(act, shown)
+        findings = StoredFinding.objects
+        still_open = findings.filter(state=FindingState.OPEN)
+        by = dict(still_open.values_list("severity").annotate(Count("pk")))
+        self.stdout.write(
+            f"Rechecked {counted(forms, 'form')} of {counted(len(pks), 'participant')}.\n"
+            f"Findings: {findings.filter(opened_at=act.at).count()} new,"
+            f" {findings.filter(resolved_at=act.at).count()} cleared.\n"
+            f"Open now: {counted(by.get(Severity.ERROR, 0), 'error')},"
+            f" {counted(by.get(Severity.WARNING, 0), 'warning')},"
+            f" {by.get(Severity.PENDING, 0)} pending."
+        )

@@ -1,0 +1,37 @@
+import sys
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, CommandParser, call_command
+from django.db import connection
+
+from uitn import serving
+from uitn.registry.models import Account
+
+
+class Command(BaseCommand):
+    help = "Bring the database up to date, then serve the study."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--host", default=serving.LOOPBACK, help="default: %(default)s")
+        parser.add_argument(
+            "--port", type=serving.port_number, default=serving.PORT, help="default: %(default)s"
+        )
+
+    def handle(self, host: str, port: int, **_: Any) -> None:
+        serving.migrate()
+        self.stdout.write(f"Data folder: {settings.DATA_DIR} ({connection.display_name})")
+        if not Account.objects.filter(is_administrator=True, is_active=True).exists():
+            self._ask_for_administrator()
+        serving.serve(host, port)
+
+    def _ask_for_administrator(self) -> None:
+        self.stdout.write("This study has no administrator yet.")
+        if sys.stdin and sys.stdin.isatty():
+            self.stdout.write("Create one now. She then adds sites, staff and accounts.")
+            call_command("createsuperuser")
+        else:
+            self.stdout.write(
+                "To create one, run `uitn createsuperuser` in a terminal,"
+                " with UITN_DATA_DIR set to that folder."
+            )
