@@ -1,0 +1,63 @@
+# Each target makes .venv and installs what it needs, at the versions in requirements.lock.
+PYTHON ?= $(shell command -v python3.11 || echo python3)
+UV ?= uv
+BIN := .venv/bin
+# ARGS goes to the command: make run ARGS="--port 8080", make test ARGS="-k saving".
+ARGS ?=
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check \
+	--constraint requirements.lock --editable
+
+.PHONY: help demo run test test-postgres lint lock
+
+help:
+	@echo "make demo           open a synthetic study"
+	@echo "make run            serve a real study, empty at first"
+	@echo "make test           run the tests on SQLite"
+	@echo "make test-postgres  run the tests, but for the browser's, on a throwaway PostgreSQL"
+	@echo "make lint           check style, types, import layers and migrations"
+	@echo "make lock           write requirements.lock again (needs uv)"
+
+demo: .venv/.installed
+	UITN_DATA_DIR="$${UITN_DATA_DIR:-data/demo}" $(BIN)/uitn demo $(ARGS)
+
+run: .venv/.installed
+	UITN_DATA_DIR="$${UITN_DATA_DIR:-data/study}" $(BIN)/uitn serve $(ARGS)
+
+test: .venv/.installed-dev
+	@[ "$$CI" != true ] || command -v chromium >/dev/null || \
+		{ echo "Chromium is missing, and CI may not skip the browser tests." >&2; exit 1; }
+	$(BIN)/pytest -n 2 -rfEs $(ARGS)
+
+test-postgres: .venv/.installed-dev
+	bash .ci/with-postgres $(BIN)/pytest -n 2 -rfEs -m "not browser" $(ARGS)
+
+# These load the settings, so they get a data folder that is no study's.
+lint: export UITN_DATA_DIR := .venv/lint-data
+lint: export DATABASE_URL :=
+lint: .venv/.installed-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/uitn makemigrations --check --dry-run
+
+lock:
+	$(UV) pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 \
+		--all-extras pyproject.toml --output-file requirements.lock
+
+.venv/.made:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "Python 3.11 or later is needed: make PYTHON=/path/to/python" >&2; exit 1; }
+	@[ -x $(BIN)/python ] || $(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip --version >/dev/null 2>&1 || $(BIN)/python -m ensurepip >/dev/null
+	@touch $@
+
+.venv/.installed: pyproject.toml requirements.lock | .venv/.made
+	@echo "Installing into .venv ..."
+	@$(INSTALL) .
+	@touch $@
+
+.venv/.installed-dev: pyproject.toml requirements.lock | .venv/.made
+	@echo "Installing into .venv, with the test tools ..."
+	@$(INSTALL) '.[dev]'
+	@touch $@ .venv/.installed
