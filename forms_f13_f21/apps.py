@@ -5,7 +5,7 @@ class SisterFormsConfig(AppConfig):
     name = "forms_f13_f21"
 
     def ready(self) -> None:
-        from forms_f13_f21 import models
+        from forms_f13_f21 import models, samples
         from forms_f13_f21.rules import f13, f21
         from uitn.crf import catalogue
 
@@ -17,6 +17,7 @@ class SisterFormsConfig(AppConfig):
                 model=models.F13,
                 rules=[*f13.rules],
                 activity=("tested_on",),
+                sample=samples.STRESS_TEST,
             )
         )
         catalogue.register(
@@ -27,5 +28,6 @@ class SisterFormsConfig(AppConfig):
                 model=models.F21,
                 rules=[*f21.rules],
                 activity=("interviewed_on",),
+                sample=samples.INTERVIEW,
             )
         )

@@ -5,7 +5,7 @@ class F206Config(AppConfig):
     name = "forms_f206"
 
     def ready(self) -> None:
-        from forms_f206 import models, rules, series
+        from forms_f206 import models, rules, samples, series
         from uitn.crf import catalogue
         from uitn.diary.rules import DIARY_RULES
 
@@ -18,5 +18,6 @@ class F206Config(AppConfig):
                 rules=[*DIARY_RULES, *rules.rules],
                 activity=("first_valid_day", "distributed_on"),
                 repeat_key=series.ORDER,
+                sample=samples.SAMPLER,
             )
         )

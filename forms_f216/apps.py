@@ -5,7 +5,7 @@ class F216Config(AppConfig):
     name = "forms_f216"
 
     def ready(self) -> None:
-        from forms_f216 import models, rules
+        from forms_f216 import models, rules, samples
         from uitn.crf import catalogue
         from uitn.diary.rules import DIARY_RULES
 
@@ -17,5 +17,6 @@ class F216Config(AppConfig):
                 model=models.F216,
                 rules=[*DIARY_RULES, *rules.rules],
                 activity=("first_valid_day", "distributed_on"),
+                sample=samples.SAMPLER,
             )
         )

@@ -1,0 +1,112 @@
+"""The write path for the registry: sites, staff, certifications and accounts."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from uitn.audit import trail
+from uitn.audit.models import Change
+from uitn.audit.trail import Act, Subject
+from uitn.records import rechecking
+from uitn.records.errors import Declined, check_reason
+from uitn.registry.models import Account, Certification, Site, Staff
+from uitn.registry.roles import SITE_ROLES, Right
+
+Entry = Site | Staff | Certification | Account
+_UNLOGGED = ("id", "password", "last_login")
+
+
+@dataclass(frozen=True)
+class Registered:
+    changed: bool
+    rechecked: int = 0  # forms
+
+
+def register(
+    act: Act, entry: Entry, sites: Iterable[Site] | None = None, *, recheck: bool = True
+) -> Registered:
+    """Store a new or changed entry, with its trail, or raise `Declined`.
+
+    `sites` replaces those of a staff member or an account. A caller that stores several things
+    of one person may pass `recheck=False`, and call `recheck_forms_of` once.
+    """
+    if act.user:
+        act.user.require(Right.ADMINISTER)
+    check_reason(act.reason)
+    with trail.writing():
+        stored = type(entry)._default_manager.filter(pk=entry.pk).first()
+        before = _described(stored, None) if stored else {}
+        sites = None if sites is None else list(sites)
+        changes = trail.changes_between(before, _described(entry, sites))
+        if isinstance(entry, Account):
+            check_account(entry, _sites(entry, sites))
+            changes += _password_change(stored, entry)
+        if not changes:
+            return Registered(changed=False)
+        if stored and isinstance(entry, Certification):
+            check_certification_reason(act.reason)
+        entry.save()
+        if sites is not None and isinstance(entry, Staff | Account):
+            entry.sites.set(sites)
+        trail.append(act, _action(stored, changes), subject_of(entry), changes)
+        person = entry.staff if isinstance(entry, Certification) else entry
+        if recheck and isinstance(person, Staff):
+            return Registered(True, recheck_forms_of(act, person))
+        return Registered(changed=True)
+
+
+def recheck_forms_of(act: Act, staff: Staff) -> int:
+    return rechecking.recheck(act, rechecking.participants_touched_by(staff))
+
+
+def check_certification_reason(reason: str) -> None:
+    check_reason(reason, "changing or withdrawing a certification")
+
+
+def check_account(account: Account, sites: list[Site]) -> None:
+    if not sites and SITE_ROLES.intersection(account.roles):
+        raise Declined("A coordinator or an investigator needs a site. Choose at least one.")
+    administrators = Account.objects.filter(is_active=True, is_administrator=True)
+    only_one = list(administrators.values_list("pk", flat=True)[:2]) == [account.pk]
+    if only_one and not account.may(Right.ADMINISTER):
+        raise Declined(
+            "This is the last active administrator. Make another account an administrator first."
+        )
+
+
+def subject_of(entry: Entry) -> Subject:
+    name = entry.username if isinstance(entry, Account) else str(entry)
+    return Subject(type(entry).__name__.lower(), entry.pk, name)
+
+
+def _sites(entry: Staff | Account, given: list[Site] | None) -> list[Site]:
+    if given is not None:
+        return given
+    return [] if entry._state.adding else list(entry.sites.all())
+
+
+def _described(entry: Entry, sites: list[Site] | None) -> dict[str, Any]:
+    """Plain values, with no blanks."""
+    values: dict[str, Any] = {}
+    for field in entry._meta.concrete_fields:
+        value = getattr(entry, field.attname)
+        if field.name not in _UNLOGGED and value not in (None, ""):
+            values[field.name] = value if isinstance(value, bool) else str(value)
+    if isinstance(entry, Staff | Account) and (held := _sites(entry, sites)):
+        values["sites"] = ", ".join(sorted(site.code for site in held))
+    return values
+
+
+def _password_change(stored: Entry | None, account: Account) -> list[Change]:
+    """That it changed, and never its hash."""
+    if isinstance(stored, Account) and stored.password == account.password:
+        return []
+    return [Change("", "password", "password", None, "changed" if stored else "set")]
+
+
+def _action(stored: Entry | None, changes: list[Change]) -> str:
+    if stored is None:
+        return "created"
+    if any(change.key == "withdrawn_from" and change.old is None for change in changes):
+        return "withdrawn"
+    return "password changed" if [c.key for c in changes] == ["password"] else "changed"
