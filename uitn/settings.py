@@ -54,6 +54,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "uitn.pages.refusals.SizeLimitMiddleware",
     "uitn.records.rechecking.DailyRecheckMiddleware",
 ]
 

@@ -7,3 +7,5 @@ urlpatterns = [
     path("", include("uitn.review.urls")),
     path("admin/", admin.site.urls),
 ]
+
+handler400 = "uitn.pages.refusals.bad_request"

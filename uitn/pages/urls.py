@@ -1,3 +1,23 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from uitn.pages import accounts, corrections, enrolment, facts, health, home, listing, participant
+from uitn.web.paths import FORM, PARTICIPANT
+
+urlpatterns = [
+    path("", home.home, name="home"),
+    path("healthz", health.healthz, name="healthz"),
+    path("accounts/login/", accounts.log_in, name="login"),
+    path("accounts/logout/", accounts.log_out, name="logout"),
+    path("accounts/password/", accounts.change_password, name="change-password"),
+    path("participants/", listing.participants, name="participants"),
+    path("participants/find/", listing.find, name="find"),
+    path("participants/enrol/", enrolment.enrol, name="enrol"),
+    path(PARTICIPANT, participant.participant, name="participant"),
+    path(PARTICIPANT + "history/", participant.history, name="participant-history"),
+    path(PARTICIPANT + "facts/", facts.edit_facts, name="edit-facts"),
+    path(PARTICIPANT + "correct-id/", corrections.correct_id, name="correct-id"),
+    path(PARTICIPANT + "correct-trial/", corrections.correct_trial, name="correct-trial"),
+    path(PARTICIPANT + "transfer/", corrections.transfer, name="transfer"),
+    path(FORM + "not-done/", corrections.mark_not_done, name="not-done"),
+    path(FORM + "expect-again/", corrections.expect_again, name="expect-again"),
+]

@@ -1,0 +1,122 @@
+"""What each panel of the home page shows. Its template is pages/home/<function's name>.html."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
+from django.utils import timezone
+
+from uitn.crf.catalogue import Eligibility
+from uitn.crf.findings import Severity
+from uitn.pages.listing import standing_today
+from uitn.pages.participant import open_by_severity
+from uitn.records.models import FindingState, Record, StoredFinding
+from uitn.records.states import FINISHED, Status
+from uitn.records.visibility import visible_findings, visible_participants, visible_records
+from uitn.registry.models import Account, Certification, Site, Staff
+
+Context = dict[str, Any]
+
+ROWS = 6
+LAPSING_DAYS = 30
+EXPIRING_DAYS = 60
+
+
+def _records(user: Account) -> QuerySet[Record]:
+    return visible_records(user).select_related("participant", "updated_by").order_by("-updated_at")
+
+
+def _findings(user: Account) -> QuerySet[StoredFinding]:
+    found = visible_findings(user).filter(state=FindingState.OPEN)
+    return found.select_related("record__participant").order_by("opened_at", "id")
+
+
+def totals(user: Account) -> Context:
+    return _findings(user).aggregate(**open_by_severity()) | {
+        "participants": visible_participants(user).count(),
+        "incomplete": visible_records(user).filter(status=Status.INCOMPLETE).count(),
+    }
+
+
+def incomplete_forms(user: Account) -> Context:
+    latest = _records(user).filter(status=Status.INCOMPLETE)[:ROWS]
+    # Cut first, so that only these forms' findings are counted.
+    records = _records(user).filter(pk__in=latest.values("pk"))
+    return {"records": records.annotate(**open_by_severity("findings__"))}
+
+
+def findings_to_settle(user: Account) -> Context:
+    return {"findings": _findings(user).exclude(severity=Severity.PENDING).reverse()[:ROWS]}
+
+
+def pending_findings(user: Account) -> Context:
+    return {"findings": _findings(user).filter(severity=Severity.PENDING)[:ROWS]}
+
+
+def oldest_findings(user: Account) -> Context:
+    return {"findings": _findings(user)[:ROWS]}
+
+
+def findings_by_site(user: Account) -> Context:
+    site = "record__participant__site__"
+    rows = _findings(user).values(code=F(f"{site}code"), name=F(f"{site}name"))
+    return {"sites": rows.annotate(**open_by_severity()).order_by("code")}
+
+
+def lapsing_diaries(user: Account) -> Context:
+    today = timezone.localdate()
+    soon = visible_participants(user).filter(
+        standing__eligibility=Eligibility.ELIGIBLE,
+        standing__good_until__range=(today, today + timedelta(LAPSING_DAYS)),
+        f280=None,
+    )
+    soonest = soon.select_related("standing").order_by("standing__good_until", "study_id")
+    return {"participants": soonest[:ROWS], "count": soon.count(), "days": LAPSING_DAYS}
+
+
+def recent_work(user: Account) -> Context:
+    return {"records": _records(user).filter(updated_by=user)[:ROWS]}
+
+
+def standings(user: Account) -> Context:
+    counts = {each: Count("pk", filter=Q(today=each)) for each in Eligibility.values}
+    rows = (
+        visible_participants(user)
+        .alias(today=standing_today())
+        .values("site__code", "site__name", "trial")
+        .annotate(enrolled=Count("pk"), randomized_count=Count("randomized"), **counts)
+    )
+    return {"rows": rows.order_by("site__code", "trial")}
+
+
+def completed_forms(user: Account) -> Context:
+    return {"records": _records(user).filter(status__in=FINISHED)[:ROWS]}
+
+
+def registry(user: Account) -> Context:
+    active = Account.objects.filter(is_active=True)
+    counts = {
+        "sites": Site.objects.count(),
+        "staff": Staff.objects.count(),
+        "certifications": Certification.objects.count(),
+        "keyers": active.filter(Q(is_coordinator=True) | Q(is_data_manager=True)).count(),
+    }
+    return counts | {"accounts": active.count(), "ready": all(counts.values())}
+
+
+def expiring_certifications(user: Account) -> Context:
+    today = timezone.localdate()
+    standing = Certification.objects.filter(withdrawn_from=None)
+    renewal = standing.filter(
+        Q(last_day=None) | Q(last_day__gt=OuterRef("last_day")),
+        staff=OuterRef("staff"),
+        skill=OuterRef("skill"),
+        first_day__lte=OuterRef("last_day") + timedelta(1),
+    )
+    ending = standing.filter(
+        ~Exists(renewal), last_day__range=(today, today + timedelta(EXPIRING_DAYS))
+    )
+    return {
+        "certifications": ending.select_related("staff").order_by("last_day"),
+        "days": EXPIRING_DAYS,
+    }

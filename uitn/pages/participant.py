@@ -1,0 +1,93 @@
+"""A participant's page, and her history."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import Count, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from uitn.audit.models import TrailEntry
+from uitn.crf import catalogue
+from uitn.crf.catalogue import FormSpec
+from uitn.crf.findings import Severity
+from uitn.pages.wording import changes_shown, values_shown
+from uitn.records import states
+from uitn.records.models import FindingState, NotDone, Record
+from uitn.records.participant_trail import SUBJECT
+from uitn.records.states import Status, Step
+from uitn.records.visibility import visible_findings, visible_participants, visible_records
+from uitn.registry.roles import Right
+from uitn.web.lookups import account, participant_or_404
+from uitn.web.paging import page_of
+
+FINDINGS_SHOWN = 10
+# Nothing that is refused is ever stored.
+STORED_SEVERITIES = [severity.value for severity in Severity if severity != Severity.REFUSED]
+
+
+def open_by_severity(path: str = "") -> dict[str, Any]:
+    """Aggregates that count the open findings at the end of a lookup path."""
+    return {
+        severity: Count(
+            f"{path}id",
+            filter=Q(**{f"{path}state": FindingState.OPEN, f"{path}severity": severity}),
+        )
+        for severity in STORED_SEVERITIES
+    }
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One form of her trial, with her live copies of it."""
+
+    spec: FormSpec
+    records: list[Record]
+    not_done: NotDone | None
+
+    @property
+    def can_be_keyed(self) -> bool:
+        return bool(self.spec.repeat_key) or not self.records
+
+
+def participant(request: HttpRequest, study_id: str) -> HttpResponse:
+    user, her = account(request), participant_or_404(request, study_id)
+    records = list(
+        visible_records(user)
+        .filter(participant=her)
+        .select_related("participant", "updated_by")
+        .annotate(**open_by_severity("findings__"))
+        .order_by("activity_on", "created_at")
+    )
+    live = [record for record in records if record.status != Status.VOIDED]
+    marks = her.not_done.filter(withdrawn_at=None).select_related("marked_by")
+    mark_of = {mark.form: mark for mark in marks}
+    findings = visible_findings(user).filter(record__participant=her, state=FindingState.OPEN)
+    others = visible_participants(user).order_by("study_id")
+    context = {
+        "participant": her,
+        "verdict": her.standing.today,
+        "slots": [
+            Slot(spec, [each for each in live if each.form == spec.code], mark_of.get(spec.code))
+            for spec in catalogue.forms_of(her.trial)
+        ],
+        "voided": [record for record in records if record.status == Status.VOIDED],
+        "editable": [status for status in Status if states.allows(status, Step.EDIT)],
+        "findings": findings.select_related("record__participant").order_by("opened_at", "id")[
+            :FINDINGS_SHOWN
+        ],
+        "finding_count": findings.count(),
+        "facts": values_shown(her.facts.as_data()),
+        "earlier": others.filter(screened_again_as=her),
+        "later": others.filter(screened_before_as=her),
+        "may_key": user.may(Right.KEY, her.site_id),
+    }
+    return render(request, "pages/participant.html", context)
+
+
+def history(request: HttpRequest, study_id: str) -> HttpResponse:
+    her = participant_or_404(request, study_id)
+    entries = TrailEntry.objects.filter(subject=SUBJECT, subject_id=str(her.pk)).order_by("-id")
+    page = page_of(request, entries)
+    rows = [(entry, changes_shown(entry.changes)) for entry in page.rows]
+    return render(request, "pages/history.html", {"participant": her, "page": page, "rows": rows})

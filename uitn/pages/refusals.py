@@ -1,0 +1,43 @@
+"""Requests that are turned away before any view reads them."""
+
+from collections.abc import Callable
+
+from django.conf import settings
+from django.core.exceptions import DisallowedHost, RequestDataTooBig, TooManyFieldsSent
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import render
+
+from uitn.crf.typed import MOST_BYTES
+
+MEGABYTE = 1024 * 1024
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    cause, status = "The request could not be read.", 400
+    if isinstance(exception, RequestDataTooBig):
+        cause, status = f"The request is over the limit of {MOST_BYTES // MEGABYTE} MB.", 413
+    elif isinstance(exception, TooManyFieldsSent):
+        most = settings.DATA_UPLOAD_MAX_NUMBER_FIELDS
+        cause = f"The request is over the limit of {most:,} fields."
+    elif isinstance(exception, DisallowedHost):
+        cause = (
+            "This server does not answer to that host name."
+            " Whoever runs it can add the name to UITN_ALLOWED_HOSTS."
+        )
+    return render(request, "400.html", {"cause": cause}, status=status)
+
+
+class SizeLimitMiddleware:
+    """Refuses by the stated length, unread. Django's own limit leaves attached files out."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        try:
+            length = int(request.META.get("CONTENT_LENGTH") or 0)
+        except ValueError as fault:
+            return bad_request(request, fault)
+        if length > MOST_BYTES:
+            return bad_request(request, RequestDataTooBig())
+        return self.get_response(request)
