@@ -1,10 +1,67 @@
+"""The read-only view of a stored form, with its findings and what the user may do about them."""
+
+from dataclasses import dataclass
 from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from uitn.web.lookups import record_or_404
+from uitn.records import storage
+from uitn.records.actions import may_accept, right_to_void
+from uitn.records.models import FindingState, Record, StoredFinding
+from uitn.records.states import Step, allows
+from uitn.records.visibility import visible_findings
+from uitn.registry.models import Account
+from uitn.registry.roles import Right
+from uitn.review.sheet import Sheet
+from uitn.web.lookups import account, record_or_404
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A waiver or confirmation that was declined, with what was typed for it."""
+
+    finding: StoredFinding
+    reason: str
+    problem: str
+
+
+def _offered(user: Account, record: Record) -> dict[str, bool]:
+    needs = {
+        "edit": (Right.KEY, Step.EDIT),
+        "complete": (Right.KEY, Step.COMPLETE),
+        "void": (right_to_void(record), Step.VOID),
+        "move": (Right.MANAGE, Step.EDIT),
+    }
+    return {
+        action: user.may(right, record.participant.site_id) and allows(record.status, step)
+        for action, (right, step) in needs.items()
+    }
+
+
+def show(request: HttpRequest, record: Record, attempt: Attempt | None = None) -> HttpResponse:
+    user = account(request)
+    findings = visible_findings(user).filter(record=record).exclude(state=FindingState.RESOLVED)
+    sheet = Sheet(
+        record.layout,
+        storage.load(record),
+        dict(record.attributions.values_list("key", "staff__name")),
+        findings.select_related("accepted_by").order_by("id"),
+    )
+    offered = _offered(user, record)
+    acceptable = {each.pk for each in sheet.findings if may_accept(user, record, each)}
+    context = {
+        "record": record,
+        "sheet": sheet,
+        "findings": sorted(sheet.findings, key=lambda finding: bool(finding.acceptance)),
+        "blocking": sum(finding.blocks for finding in sheet.findings),
+        "acceptable": acceptable,
+        "offered": offered,
+        "edit_url": record.url("edit-form") if offered["edit"] else "",
+        "attempt": attempt,
+    }
+    return render(request, "review/record.html", context)
 
 
 def record(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpResponse:
-    return render(request, "base.html", {"record": record_or_404(request, study_id, slug, pk)})
+    return show(request, record_or_404(request, study_id, slug, pk))

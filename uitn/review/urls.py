@@ -1,8 +1,20 @@
 from django.urls import path
 
-from uitn.review import record_page
+from uitn.review import history_page, record_actions, record_page
+from uitn.review.reports import REPORTS, views
 from uitn.web.paths import RECORD
 
 urlpatterns = [
     path(RECORD, record_page.record, name="record"),
+    path(RECORD + "history/", history_page.history, name="record-history"),
+    path(RECORD + "versions/<int:version>/", history_page.past_version, name="record-version"),
+    path(RECORD + "complete/", record_actions.complete, name="complete-form"),
+    path(RECORD + "void/", record_actions.void, name="void-form"),
+    path(RECORD + "move/", record_actions.move, name="move-form"),
+    path(RECORD + "findings/<int:finding_pk>/", record_actions.accept, name="accept-finding"),
+    path("reports/", views.first_report, name="reports"),
+    *(
+        path(f"reports/{each.slug}/", views.show, {"report": each}, name=each.slug)
+        for each in REPORTS
+    ),
 ]

@@ -1,0 +1,137 @@
+"""What an entry of a form's trail changed, in the words and numbers of the paper."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from typing import Any
+
+from uitn.audit.models import Change, TrailEntry
+from uitn.crf.answers import Answers
+from uitn.crf.items import Item, Segment
+from uitn.crf.layout import Layout
+from uitn.records.history import ACCEPTANCE, STAFF, STATUS
+from uitn.registry.models import Staff
+from uitn.review.sheet import gloss
+
+_AFTER_ITEMS = (10_000,)
+
+
+@dataclass
+class Line:
+    order: tuple[int, ...]
+    place: str
+    label: str
+    old: list[str] = field(default_factory=list)
+    new: list[str] = field(default_factory=list)
+    nothing: str = "blank"  # what an empty side says
+
+
+def staff_names(entries: Iterable[TrailEntry]) -> dict[str, str]:
+    """The names of the people whom these entries name, by id."""
+    ids = {
+        person
+        for entry in entries
+        for change in entry.changes
+        if change.key.startswith(STAFF)
+        for person in (change.old, change.new)
+        if person
+    }
+    return {str(person.pk): person.name for person in Staff.objects.filter(pk__in=ids)}
+
+
+def _locate(layout: Layout, path: str) -> tuple[Answers, str]:
+    """An empty row that stands where a path leads, and the path's last key."""
+    answers = Answers(layout.root)
+    *steps, key = path.split(".")
+    for name, position in zip(steps[::2], steps[1::2], strict=True):
+        segment = answers.group.by_key[name]
+        assert isinstance(segment, Segment)
+        answers = answers.add_row(segment, int(position))
+    return answers, key
+
+
+def _shown(item: Item, canonical: Any) -> list[str]:
+    if canonical is None:
+        return []
+    value = item.read(str(canonical))
+    words = gloss(item, value)
+    if words and words != item.kind.unit:
+        words = f"({words})"
+    return [f"{item.show(value)} {words}".strip()]
+
+
+def _name(row: Answers) -> str:
+    return ", ".join(row.row_names)
+
+
+def _row_line(row: Answers, happened: str) -> Line:
+    assert row.segment is not None
+    place = f"{_name(row).capitalize()}, {row.segment.number}"
+    return Line(row.order(""), place, f"Row {happened}", nothing="")
+
+
+def _displaced(layout: Layout, changes: list[Change]) -> tuple[dict[str, Answers], ...]:
+    """By id, the rows that left their place and those that took one.
+
+    A row that only shifted, because another came or went above it, is in neither.
+    """
+    left: dict[str, Answers] = {}
+    came: dict[str, Answers] = {}
+    for change in changes:
+        if not isinstance(change.old or change.new, list):
+            continue
+        parent, key = _locate(layout, change.path)
+        segment, old, new = parent.group.by_key[key], change.old or [], change.new or []
+        assert isinstance(segment, Segment)
+        for verb, *span in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
+            if verb != "equal":
+                left |= {old[at]: parent.add_row(segment, at + 1) for at in range(*span[:2])}
+                came |= {new[at]: parent.add_row(segment, at + 1) for at in range(*span[2:])}
+    return left, came
+
+
+def _moves(left: dict[str, Answers], came: dict[str, Answers]) -> Iterator[Line]:
+    for row in left.keys() & came.keys():
+        line = _row_line(came[row], "moved")
+        line.old, line.new = [_name(left[row])], [_name(came[row])]
+        yield line
+
+
+def _other_line(layout: Layout, change: Change, people: Mapping[str, str]) -> Line | None:
+    """The line for a change to something that is not an item, if this is one."""
+    sides = [[value] if value else [] for value in (change.old, change.new)]
+    if change.key == STATUS and not change.row:
+        old, new = ([status.capitalize() for status in side] for side in sides)
+        return Line((*_AFTER_ITEMS, 1), "", "Status", old, new, "")
+    if change.key.startswith(ACCEPTANCE):
+        answers, key = _locate(layout, change.path)
+        return Line(_AFTER_ITEMS, answers.place(key), "Finding", sides[0], sides[1])
+    if change.key.startswith(STAFF):
+        answers, key = _locate(layout, change.key.removeprefix(STAFF))
+        old, new = ([people[person] for person in side] for side in sides)
+        return Line(answers.order(key), answers.place(key), "Staff member", old, new, "nobody")
+    return None
+
+
+def lines_of(layout: Layout, entry: TrailEntry, people: Mapping[str, str]) -> list[Line]:
+    """In the order of the paper. A row that was added or removed is one line, with its values."""
+    changes = entry.changes
+    left, came = _displaced(layout, changes)
+    whole = {row: _row_line(at, "removed") for row, at in left.items() if row not in came}
+    whole |= {row: _row_line(at, "added") for row, at in came.items() if row not in left}
+    lines = [*whole.values(), *_moves(left, came)]
+    for change in changes:
+        if line := _other_line(layout, change, people):
+            lines.append(line)
+            continue
+        answers, key = _locate(layout, change.path)
+        item = answers.group.by_key[key]
+        if not isinstance(item, Item):
+            continue
+        old, new = _shown(item, change.old), _shown(item, change.new)
+        if line := whole.get(change.row):
+            line.old += [f"{item.number} {item.label} = {value}" for value in old]
+            line.new += [f"{item.number} {item.label} = {value}" for value in new]
+        else:
+            lines.append(Line(answers.order(key), answers.place(key), item.label, old, new))
+    return sorted(lines, key=lambda line: line.order)

@@ -1,0 +1,77 @@
+"""Any report, as a page or as a CSV file."""
+
+from http import HTTPStatus
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils import timezone
+
+from uitn.registry.models import Account
+from uitn.review.reports import REPORTS
+from uitn.review.reports.base import Chosen, Report, Tally
+from uitn.review.reports.filters import UNKNOWN_PARTICIPANT
+from uitn.web.lookups import account
+from uitn.web.paging import page_of
+from uitn.web.spreadsheet import csv_response
+
+
+def _open_to(user: Account) -> list[Report[Any]]:
+    return [report for report in REPORTS if user.may(report.right)]
+
+
+def first_report(request: HttpRequest) -> HttpResponse:
+    if reports := _open_to(account(request)):
+        return redirect(reports[0].slug)
+    raise PermissionDenied("No report is open to your account.")
+
+
+def _file(report: Report[Any], user: Account, chosen: Chosen) -> HttpResponseBase:
+    rows = report.rows(user, chosen).iterator()
+    return csv_response(
+        f"{report.slug}-{timezone.localdate()}.csv",
+        [column.heading for column in report.columns],
+        ([column.for_file(row) for column in report.columns] for row in rows),
+    )
+
+
+def _query_for(request: HttpRequest, tally: Tally) -> str:
+    query = request.GET.copy()
+    query[tally.filter] = tally.value
+    query.pop("page", None)
+    return query.urlencode()
+
+
+def _listing(request: HttpRequest, report: Report[Any], chosen: Chosen) -> dict[str, Any]:
+    user = account(request)
+    page = page_of(request, report.rows(user, chosen))
+    columns = [column for column in report.columns if column.on_screen]
+    return {
+        "page": page,
+        "columns": columns,
+        "rows": [[column.for_screen(row) for column in columns] for row in page.rows],
+        "summary": [
+            (tally, _query_for(request, tally), chosen[tally.filter] == tally.value)
+            for tally in report.summary(user, chosen)
+        ],
+    }
+
+
+def show(request: HttpRequest, report: Report[Any]) -> HttpResponseBase:
+    """A filter that cannot be read gives no rows, rather than rows that were not asked for."""
+    user, wanted = account(request, report.right), request.GET.get("format", "")
+    filters, status = report.filters(user, request.GET), HTTPStatus.OK
+    context = {"report": report, "reports": _open_to(user), "filters": filters}
+    if wanted not in ("", "csv"):
+        messages.warning(request, "The only file format of a report is csv.")
+    if filters.is_valid():
+        if wanted == "csv":
+            return _file(report, user, filters.cleaned_data)
+        context |= _listing(request, report, filters.cleaned_data)
+    elif filters.has_error("participant", UNKNOWN_PARTICIPANT):
+        status = HTTPStatus.NOT_FOUND
+    elif wanted:
+        status = HTTPStatus.BAD_REQUEST
+    return render(request, "review/report.html", context, status=status)

@@ -1,0 +1,142 @@
+"""A form's answers, laid out for reading as they stand on the paper."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from uitn.crf.answers import Answers
+from uitn.crf.codes import STRUCK, Value, is_special
+from uitn.crf.items import Item, Member, Section, Segment
+from uitn.crf.layout import Layout
+from uitn.records.models import StoredFinding
+
+
+def gloss(item: Item, value: Value | None) -> str:
+    """What goes after a value: the words for its code, or its unit."""
+    return "" if value is None else item.meaning(value) or item.kind.unit
+
+
+@dataclass(frozen=True)
+class Cell:
+    item: Item
+    path: str
+    value: Value | None
+    skipped: bool
+    person: str
+    findings: Sequence[StoredFinding]
+
+    @property
+    def shown(self) -> str:
+        return self.item.show(self.value)
+
+    @property
+    def gloss(self) -> str:
+        return self.person or gloss(self.item, self.value)
+
+    @property
+    def state(self) -> str:
+        if self.value is None:
+            return "skipped" if self.skipped else "blank"
+        if self.value == STRUCK:
+            return "struck"
+        return "code" if is_special(self.value) else "answer"
+
+
+@dataclass(frozen=True)
+class Run:
+    """Items that follow one another, under the heading that the first one gives."""
+
+    cells: list[Cell]
+
+    @property
+    def lead(self) -> str:
+        return self.cells[0].item.lead
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    position: int
+    blocks: "list[Run | Rows]"
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [cell for block in self.blocks if isinstance(block, Run) for cell in block.cells]
+
+    @property
+    def findings(self) -> list[StoredFinding]:
+        return [finding for cell in self.cells for finding in cell.findings]
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A segment: a table, unless its rows have rows of their own."""
+
+    segment: Segment
+    path: str
+    skipped: bool
+    rows: list[Row]
+    findings: Sequence[StoredFinding]
+
+    @property
+    def strike_meaning(self) -> str:
+        """Said once below a table, since most of its rows have a strike."""
+        cells = (cell for row in self.rows for cell in row.cells)
+        return next((cell.gloss for cell in cells if cell.value == STRUCK), "")
+
+
+class Sheet:
+    """Give it to review/sheet.html as `sheet`. `people` are names, by the key of their initials."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        form: Answers,
+        people: Mapping[str, str],
+        findings: Iterable[StoredFinding] = (),
+    ) -> None:
+        self._people = people
+        self._unplaced: dict[str, list[StoredFinding]] = defaultdict(list)
+        for finding in findings:
+            self._unplaced[finding.path].append(finding)
+        self.findings: list[StoredFinding] = []  # in the order of the paper
+        self.staff: list[Cell] = []
+        self.sections: list[tuple[Section, list[Run | Rows]]] = [
+            (section, list(self._blocks(form, section.members))) for section in layout.sections
+        ]
+        self.findings += [finding for rest in self._unplaced.values() for finding in rest]
+
+    def _place(self, path: str) -> list[StoredFinding]:
+        here = self._unplaced.pop(path, [])
+        self.findings += here
+        return here
+
+    def _blocks(self, answers: Answers, members: Sequence[Member]) -> Iterator[Run | Rows]:
+        cells: list[Cell] = []
+        for member in members:
+            if cells and (isinstance(member, Segment) or member.lead):
+                yield Run(cells)
+                cells = []
+            if isinstance(member, Segment):
+                yield self._rows(answers, member)
+            else:
+                cells.append(self._cell(answers, member))
+        if cells:
+            yield Run(cells)
+
+    def _cell(self, answers: Answers, item: Item) -> Cell:
+        path, skipped = answers.prefix + item.key, answers.asked[item.name] is False
+        value, person = answers.stored.get(item.name), self._people.get(path, "")
+        cell = Cell(item, path, value, skipped, person, self._place(path))
+        if person:
+            self.staff.append(cell)
+        return cell
+
+    def _rows(self, answers: Answers, segment: Segment) -> Rows:
+        path = answers.prefix + segment.key
+        findings = self._place(path)
+        rows = [
+            Row(row.row_names[-1], row.position, list(self._blocks(row, segment.group.members)))
+            for row in answers.children[segment.name]
+        ]
+        return Rows(segment, path, answers.asked[segment.name] is False, rows, findings)
