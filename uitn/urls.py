@@ -1,5 +1,6 @@
-from django.contrib import admin
 from django.urls import include, path
+
+from uitn.pages import admin
 
 urlpatterns = [
     path("", include("uitn.pages.urls")),

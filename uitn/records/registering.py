@@ -49,10 +49,15 @@ def register(
         if sites is not None and isinstance(entry, Staff | Account):
             entry.sites.set(sites)
         trail.append(act, _action(stored, changes), subject_of(entry), changes)
-        person = entry.staff if isinstance(entry, Certification) else entry
-        if recheck and isinstance(person, Staff):
+        if recheck and (person := person_of(entry)):
             return Registered(True, recheck_forms_of(act, person))
         return Registered(changed=True)
+
+
+def person_of(entry: Entry) -> Staff | None:
+    """The staff member whose forms a change to this entry may touch."""
+    person = entry.staff if isinstance(entry, Certification) else entry
+    return person if isinstance(person, Staff) else None
 
 
 def recheck_forms_of(act: Act, staff: Staff) -> int:

@@ -1,0 +1,159 @@
+"""Sites, staff and certifications in the admin."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils import timezone
+
+from uitn.crf.dates import show_date
+from uitn.crf.facts import LAST_YEAR
+from uitn.pages.admin.base import CERTIFICATION_DATES, ReasonedForm, RegistryAdmin
+from uitn.records.errors import Declined
+from uitn.records.registering import check_certification_reason
+from uitn.registry.models import Certification, Staff
+from uitn.web.fields import TypedDateField
+from uitn.web.filters import badge, day
+
+_EARLIEST, _LATEST = date(1950, 1, 1), date(LAST_YEAR, 12, 31)
+
+
+def _plausible(when: date) -> None:
+    if not _EARLIEST <= when <= _LATEST:
+        raise forms.ValidationError(
+            f"{show_date(when)} is not between {_EARLIEST.year} and {LAST_YEAR}. Check the year."
+        )
+
+
+def _date_field(name: str) -> TypedDateField:
+    field: Any = Certification._meta.get_field(name)
+    return TypedDateField(
+        required=not field.blank, help_text=field.help_text, validators=[_plausible]
+    )
+
+
+def _date_column(name: str) -> Callable[[Certification], str]:
+    @admin.display(description=name.replace("_", " "), ordering=name)
+    def column(certification: Certification) -> str:
+        return day(getattr(certification, name)) or "–"
+
+    column.__name__ = f"shown_{name}"
+    return column
+
+
+_DATE_COLUMNS = tuple(map(_date_column, CERTIFICATION_DATES))
+
+
+@admin.display(description="today")
+def standing(certification: Certification) -> str:
+    today, until = timezone.localdate(), certification.counts_until
+    if certification.withdrawn_from and certification.withdrawn_from <= today:
+        return badge("error", "Withdrawn")
+    if until and until < today:
+        return badge("error", "Expired")
+    if certification.first_day > today:
+        return badge("pending", "Not yet")
+    return badge("done", "Current")
+
+
+class CertificationRow(forms.ModelForm):  # type: ignore[type-arg]
+    first_day = _date_field("first_day")
+    last_day = _date_field("last_day")
+    withdrawn_from = _date_field("withdrawn_from")
+
+    def lacks_reason(self) -> str:
+        """The complaint, if a stored certification is being changed with no reason."""
+        if self.instance._state.adding or not set(self.changed_data) - {"reason"}:
+            return ""
+        try:
+            check_certification_reason(self.data.get("reason", ""))
+        except Declined as cause:
+            return str(cause)
+        return ""
+
+
+class CertificationForm(CertificationRow, ReasonedForm):
+    def clean_reason(self) -> str:
+        if complaint := self.lacks_reason():
+            raise forms.ValidationError(complaint)
+        return str(self.cleaned_data["reason"])
+
+
+class CertificationRows(forms.BaseInlineFormSet):  # type: ignore[type-arg]
+    def clean(self) -> None:
+        super().clean()
+        for complaint in filter(None, (row.lacks_reason() for row in self.forms)):
+            raise forms.ValidationError(f"{complaint} The box for it is below.")
+
+
+class CertificationInline(admin.TabularInline):  # type: ignore[type-arg]
+    model, form, formset = Certification, CertificationRow, CertificationRows
+    extra, can_delete = 1, False
+    readonly_fields = _DATE_COLUMNS
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        editable = self.has_change_permission(request)
+        return ("skill", *(CERTIFICATION_DATES if editable else _DATE_COLUMNS))
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Certification]:
+        return super().get_queryset(request).select_related("staff")
+
+
+class CertificationAdmin(RegistryAdmin):
+    form = CertificationForm
+    list_display = ("staff", "skill", *_DATE_COLUMNS, standing)
+    list_filter = ("skill", "staff__sites")
+    list_select_related = ("staff",)
+    ordering = ("staff__initials", "skill", "first_day")
+    search_fields = ("staff__initials", "staff__name")
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        editable = self.has_change_permission(request)
+        return ("staff", "skill", *(CERTIFICATION_DATES if editable else _DATE_COLUMNS))
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        """A certification stays with its holder."""
+        return ("staff", *_DATE_COLUMNS) if obj else ()
+
+
+class AtSitesAdmin(RegistryAdmin):
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return super().get_queryset(request).prefetch_related("sites")
+
+    def formfield_for_dbfield(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
+        if db_field.many_to_many:
+            return db_field.formfield(widget=forms.CheckboxSelectMultiple)
+        return super().formfield_for_dbfield(db_field, request, **kwargs)
+
+    @admin.display(description="sites")
+    def site_codes(self, entry: Any) -> str:
+        return ", ".join(site.code for site in entry.sites.all())
+
+
+class StaffAdmin(AtSitesAdmin):
+    fields = ("name", "initials", "sites")
+    inlines = (CertificationInline,)
+    list_display = ("initials", "name", "site_codes", "certified_today")
+    list_display_links = ("initials", "name")
+    list_filter = ("sites",)
+    search_fields = ("initials", "name")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Staff]:
+        return super().get_queryset(request).prefetch_related("certifications")
+
+    def certified_today(self, staff: Staff) -> str:
+        today = timezone.localdate()
+        held = (
+            each.get_skill_display()
+            for each in staff.certifications.all()
+            if each.first_day <= today <= (each.counts_until or today)
+        )
+        return ", ".join(dict.fromkeys(held))
+
+
+class SiteAdmin(RegistryAdmin):
+    fields = list_display = list_display_links = ("code", "name")
