@@ -47,7 +47,8 @@ def test_every_value_is_shown_at_its_item_now_and_as_a_version(study, client_of,
 def test_blank_zero_skipped_and_codes_read_differently(study, client_of):
     record = diary(study, {"D.1.pads": "", "D.1.bed": -9})
     page = client_of(study.coordinator).get(record.get_absolute_url())
-    assert at(page, "D.1.pads").startswith("Dd iii Pads blank Error")
+    assert at(page, "D.1.pads") == "Dd iii Pads blank"
+    assert words(page).count("“Pads” is blank") == 2  # at the top, and in its day
     assert at(page, "D.1.diapers").endswith("Diapers 0")
     assert at(page, "D.1.bed").endswith("-9 Missing")
     assert at(page, "D.1.events.1.voided") == "-2 Not a void / not an accident"
