@@ -5,8 +5,7 @@ from contextlib import contextmanager
 
 from uitn.audit import trail
 from uitn.audit.trail import Act
-from uitn.crf import checking
-from uitn.crf.catalogue import Trial
+from uitn.crf import catalogue, checking
 from uitn.crf.document import canonical_values
 from uitn.crf.findings import Severity
 from uitn.records import history, states, storage
@@ -17,7 +16,7 @@ from uitn.records.errors import Declined, check_reason
 from uitn.records.models import Record
 from uitn.records.not_done import withdraw_mark
 from uitn.records.participant_trail import described, log
-from uitn.records.participants import free_study_id
+from uitn.records.participants import free_study_id, known_trial
 from uitn.records.states import Step
 from uitn.registry.models import Participant, Site
 from uitn.registry.roles import Right
@@ -59,11 +58,13 @@ def correct_study_id(act: Act, participant: Participant, study_id: str) -> Parti
 
 def correct_trial(act: Act, participant: Participant, trial: str) -> Participant:
     with _correcting(act, participant, "trial corrected") as casebook:
+        was, casebook.participant.trial = casebook.participant.trial, known_trial(trial)
         if strays := sorted(
             {f.record.form for f in casebook.forms if f.record.spec.trial != trial}
         ):
             raise Declined(f"Her {' and '.join(strays)} must be voided or moved first.")
-        casebook.participant.trial = Trial(trial)
+        for spec in catalogue.forms_of(was):
+            withdraw_mark(act, casebook.participant, spec)
     return casebook.participant
 
 

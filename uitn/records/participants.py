@@ -29,16 +29,20 @@ def free_study_id(typed: str) -> str:
     return study_id
 
 
+def known_trial(typed: str) -> Trial:
+    if typed not in Trial.values:
+        raise Declined(f"{quoted(typed)} is not a trial: {' or '.join(Trial.values)}.")
+    return Trial(typed)
+
+
 def enrol(
     act: Act, study_id: str, trial: str, site: Site, screened_before_as: Participant | None = None
 ) -> Participant:
     actor(act).require(Right.KEY, site.pk)
-    if trial not in Trial.values:
-        raise Declined(f"{quoted(trial)} is not a trial: {' or '.join(Trial.values)}.")
     with trail.writing():
         participant = Participant.objects.create(
             study_id=free_study_id(study_id),
-            trial=trial,
+            trial=known_trial(trial).value,
             site=site,
             enrolled_at=act.at,
             screened_before_as=screened_before_as,
