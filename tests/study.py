@@ -1,15 +1,20 @@
 """A small study for tests: two sites, staff, an account in each role and two participants."""
 
+from contextlib import contextmanager
 from dataclasses import replace
+
+import pytest
+from django.apps import apps
 
 from tests import documents
 from tests.factories import AccountFactory, SiteFactory, StaffFactory, certified_staff
 from uitn.audit.trail import Act
-from uitn.crf import catalogue
-from uitn.records import participants
+from uitn.crf import catalogue, checking
+from uitn.records import actions, participants, rechecking
 from uitn.records.casebook import Casebook
+from uitn.records.errors import Declined
 from uitn.records.models import FindingState, Record, Standing
-from uitn.records.proposals import stored_document
+from uitn.records.proposals import Envelope, propose, stored_document
 from uitn.records.saving import save_form
 from uitn.registry.models import Participant
 
@@ -64,3 +69,40 @@ class Study:
 
     def standing(self, participant):
         return Standing.objects.get(participant=participant)
+
+    def finding(self, record, rule):
+        return record.findings.get(rule=rule)
+
+    def accept(self, record, rule, user=None):
+        """Confirm or waive a form's one finding of that rule, as the data manager by default."""
+        act = Act(user or self.manager, "The paper says so")
+        actions.accept_finding(act, self.finding(record, rule))
+
+    def tokens(self, document):
+        """By rule, what names each finding that saving this document would raise."""
+        casebook = Casebook(Participant.objects.get(study_id=document["A1"]))
+        reading = checking.read(catalogue.forms[document["form"]], document)
+        proposal = propose(casebook, reading, Envelope.of(document))
+        return {finding.rule: finding.token for finding in proposal.checked.findings}
+
+    def recheck(self):
+        return rechecking.recheck(Act(None), Participant.objects.values_list("pk", flat=True))
+
+
+def fresh(record):
+    return Record.objects.get(pk=record.pk)
+
+
+def every_row():
+    return {
+        model: list(model._base_manager.order_by("pk").values_list()) for model in apps.get_models()
+    }
+
+
+@contextmanager
+def declined(error=Declined, match=None):
+    """The block raises this, and leaves every table as it was."""
+    before = every_row()
+    with pytest.raises(error, match=match) as raised:
+        yield raised
+    assert every_row() == before

@@ -8,11 +8,11 @@ import socket
 from argparse import ArgumentTypeError
 from contextlib import suppress
 
-import waitress
 from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.core.wsgi import get_wsgi_application
 from django.db import connections
+from waitress.server import create_server
 
 LOOPBACK, PORT = "127.0.0.1", 8000
 _HIGHEST_PORT = 65535
@@ -72,9 +72,7 @@ def serve(host: str = LOOPBACK, port: int = PORT) -> None:
         names = host_names(host, address)
         if not os.environ.get("UITN_ALLOWED_HOSTS"):
             settings.ALLOWED_HOSTS = list(dict.fromkeys([*settings.ALLOWED_HOSTS, *names]))
-        server = waitress.create_server(
-            get_wsgi_application(), sockets=[listener], threads=8, ident="uitn"
-        )
+        server = create_server(get_wsgi_application(), sockets=[listener], threads=8, ident="uitn")
         connections.close_all()  # Each worker thread opens its own.
         # Waitress lets running requests finish after Ctrl+C; a service manager gets the same.
         signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -11,7 +11,8 @@ from django.core.exceptions import ValidationError
 from django.core.management import BaseCommand, CommandError, CommandParser
 
 from uitn import serving
-from uitn.audit import trail
+from uitn.audit.trail import Act
+from uitn.records.registering import register
 from uitn.registry.models import Account
 
 USERNAME, PASSWORD = "DJANGO_SUPERUSER_USERNAME", "DJANGO_SUPERUSER_PASSWORD"
@@ -53,14 +54,9 @@ class Command(BaseCommand):
             raise CommandError(" ".join(fault.messages)) from None
         except EOFError:
             raise CommandError("No administrator was created.") from None
-        with trail.writing():
-            account = Account.objects.create_superuser(username, password)
-            trail.append(
-                trail.Act(None, via="command"),
-                "created",
-                trail.Subject("account", account.pk, username),
-                trail.changes_between({}, {"username": username, "is_administrator": True}),
-            )
+        account = Account(username=username, is_administrator=True)
+        account.set_password(password)
+        register(Act(None, via="command"), account)
         self.stdout.write(f"Created the administrator {username}.")
 
     def _given(self, username: str) -> tuple[str, str]:
