@@ -34,7 +34,8 @@ def register(
         act.user.require(Right.ADMINISTER)
     check_reason(act.reason)
     with trail.writing():
-        stored = type(entry)._default_manager.filter(pk=entry.pk).first()
+        model: Any = type(entry)
+        stored = model.objects.filter(pk=entry.pk).first()
         before = _described(stored, None) if stored else {}
         sites = None if sites is None else list(sites)
         changes = trail.changes_between(before, _described(entry, sites))

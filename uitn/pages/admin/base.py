@@ -35,6 +35,7 @@ CERTIFICATION_DATES = ("first_day", "last_day", "withdrawn_from")
 class RegistrySite(admin.AdminSite):
     site_header = site_title = "UITN DMS"
     index_title = "Registry"
+    enable_nav_sidebar = False  # The masthead has the four links.
     empty_value_display = "–"
 
     def __init__(self) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.contrib import admin
@@ -65,6 +65,12 @@ class CertificationRow(forms.ModelForm):  # type: ignore[type-arg]
     last_day = _date_field("last_day")
     withdrawn_from = _date_field("withdrawn_from")
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in ("skill", *CERTIFICATION_DATES):  # A table gives its inputs no labels.
+            if name in self.fields:
+                self.fields[name].widget.attrs["aria-label"] = self[name].label
+
     def lacks_reason(self) -> str:
         """The complaint, if a stored certification is being changed with no reason."""
         if self.instance._state.adding or not set(self.changed_data) - {"reason"}:
@@ -86,14 +92,15 @@ class CertificationForm(CertificationRow, ReasonedForm):
 class CertificationRows(forms.BaseInlineFormSet):  # type: ignore[type-arg]
     def clean(self) -> None:
         super().clean()
-        for complaint in filter(None, (row.lacks_reason() for row in self.forms)):
+        rows = (row for row in self.forms if isinstance(row, CertificationRow))
+        for complaint in filter(None, map(CertificationRow.lacks_reason, rows)):
             raise forms.ValidationError(f"{complaint} The box for it is below.")
 
 
 class CertificationInline(admin.TabularInline):  # type: ignore[type-arg]
     model, form, formset = Certification, CertificationRow, CertificationRows
     extra, can_delete = 1, False
-    readonly_fields = _DATE_COLUMNS
+    readonly_fields: ClassVar[Any] = _DATE_COLUMNS
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         editable = self.has_change_permission(request)
