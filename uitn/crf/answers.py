@@ -70,10 +70,12 @@ class Answers:
         *read: object,
         severity: Severity | None = None,
         clears_on: date | None = None,
+        awaits: str = "",
     ) -> Finding:
         """A finding at an item. `read` is what the rule read besides that item's own value."""
         key = self.group.by_name[name].key
-        return Finding(self, key, text, (self.stored.get(name), *read), severity, "", clears_on)
+        read = (self.stored.get(name), *read)
+        return Finding(self, key, text, read, severity, clears_on=clears_on, awaits=awaits)
 
     def add_row(self, segment: Segment, position: int | None = None) -> Answers:
         rows = self.children[segment.name]

@@ -48,6 +48,7 @@ class Options(SpecialCodes, total=False):
     blank_means: Value
     certified: Certified
     prompt: str
+    offered_from: str
     provisional: bool
     ruling: str
 

@@ -33,6 +33,7 @@ class Finding:
     rule: str = ""
     clears_on: date | None = None  # for a finding that time alone will clear
     evidence: Sequence[Answers] = ()  # the rows that the rule counted
+    awaits: str = ""  # a later segment that the rule read; until it is keyed, the finding is idle
 
     @property
     def path(self) -> str:

@@ -59,6 +59,7 @@ class Item:
     blank_means: Value | None = None
     certified: Certified | None = None
     prompt: str = ""  # the kind of discharge medication to remind the interviewer of
+    offered_from: str = ""  # the date to offer in the first row; each next row is a day on
     provisional: bool = False
     ruling: str = ""
 

@@ -11,6 +11,8 @@ Document = dict[str, Any]
 
 MOST_BYTES = 2 * 1024 * 1024
 _LARGEST_NUMBER = 10**30
+_DEEPEST = 3
+_MOST_GAPS = 400
 _ROW_NUMBER = re.compile(r"[1-9][0-9]{0,8}")
 
 
@@ -37,24 +39,29 @@ def flatten(document: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
             yield prefix + key, value
 
 
-def nest(values: Mapping[str, str], most_rows: int) -> Document:
-    """The document that values under paths stand for. A row that is not named is blank.
+def nest(values: Mapping[str, str]) -> Document:
+    """The document that values under paths stand for.
 
-    A row numbered past `most_rows` is kept as the first row past it, for the reader to refuse.
+    A row that no path names is blank. Past a few hundred of those, the rows close up instead.
     """
-    document: Document = {}
+    tree: dict[str, Any] = {}
     for path, value in values.items():
-        holder, key = document, path
-        while key.count(".") >= 2 and path.count(".") <= 4:
-            segment, number, rest = key.split(".", 2)
-            if not _ROW_NUMBER.fullmatch(number):
-                break
-            if not isinstance(holder.get(segment), list):
-                holder[segment] = []
-            rows, position = holder[segment], min(int(number), most_rows + 1)
-            rows.extend([None] * (position - len(rows)))
-            holder = rows[position - 1] = rows[position - 1] or {}
-            key = rest
-        if not isinstance(holder.get(key), list):
-            holder[key] = value
-    return document
+        holder, steps = tree, path.split(".", 2 * _DEEPEST)
+        while len(steps) > 2 and _ROW_NUMBER.fullmatch(steps[1]):
+            if not isinstance(holder.get(steps[0]), dict):
+                holder[steps[0]] = {}
+            holder, steps = holder[steps[0]].setdefault(int(steps[1]), {}), steps[2:]
+        holder.setdefault(".".join(steps), value)
+    spare = _MOST_GAPS
+
+    def listed(holder: dict[str, Any]) -> Document:
+        nonlocal spare
+        for key, rows in holder.items():
+            if isinstance(rows, dict):
+                gaps = max(rows) - len(rows)
+                numbers = range(1, max(rows) + 1) if gaps <= spare else sorted(rows)
+                spare -= len(numbers) - len(rows)
+                holder[key] = [listed(rows.get(number, {})) for number in numbers]
+        return holder
+
+    return listed(tree)

@@ -17,7 +17,7 @@ class Drink(Row):
 
 
 class Day(Row):
-    date = fields.date("date", "Date", number="Da")
+    date = fields.date("date", "Date", number="Da", offered_from="first_valid_day")
     measured = fields.yes_no("measured", "Output measured?", number="Dba")
     rated = fields.yes_no("rated", "Urgency rated?", number="Dbb")
 

@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from uitn.entry import views
+from uitn.web.paths import FORM, RECORD
+
+urlpatterns = [
+    path(FORM + "new/", views.NewForm.as_view(), name=views.NewForm.route),
+    path(RECORD + "edit/", views.EditForm.as_view(), name=views.EditForm.route),
+]

@@ -32,7 +32,8 @@ def _promised_but_absent(form: Answers, gate: str, column: str, noun: str) -> Fi
         if day[gate] != YES or "events" in day.refused:
             continue
         if all(e.known(column) is None and column not in e.refused for e in day.rows("events")):
-            yield day.flag(gate, f"this is yes, but no event of the day has {noun}.")
+            text = f"this is yes, but no event of the day has {noun}."
+            yield day.flag(gate, text, awaits="events")
 
 
 @rules.warning("no-events")

@@ -43,7 +43,7 @@ def intake_day_unmeasured(form: Answers, context: Context) -> Findings:
         possible = (day["date"] in (None, when) and day["measured"] != NO for day in days)
         if when and days and not any(possible):
             text = f"{form.shown(name)} is not a day of section D with output measured."
-            yield form.flag(name, f"{text} Check the date.")
+            yield form.flag(name, f"{text} Check the date.", awaits="days")
 
 
 @rules.warning("large-drink")

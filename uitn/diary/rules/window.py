@@ -57,7 +57,7 @@ def day_count(form: Answers, context: Context) -> Findings:
     stated, days = form["valid_days"], len(form.rows("days"))
     if stated and days and stated != days and "days" not in form.refused:
         text = f"you keyed {counted(stated, 'valid day')}; section D holds {days}."
-        yield form.flag("valid_days", text, days)
+        yield form.flag("valid_days", text, days, awaits="days")
 
 
 @rules.error("day-order")
@@ -76,7 +76,7 @@ def window_ends(form: Answers, context: Context) -> Findings:
     for name, index, verb in (("first_valid_day", 0, "starts"), ("last_valid_day", -1, "ends")):
         if days and form[name] and days[index]["date"] not in (None, form[name]):
             text = f"you keyed {form.shown(name)}; section D {verb} on {days[index].shown('date')}."
-            yield form.flag(name, text, days[index]["date"])
+            yield form.flag(name, text, days[index]["date"], awaits="days")
 
 
 @rules.error("invalid-day-unreported")

@@ -1,0 +1,51 @@
+// The bar at the foot of the page: help for the item in hand, and the state of the draft.
+
+const byId = (id) => document.getElementById(id);
+const plural = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+const STATUS = {
+  idle: () => "Your typing is kept as a draft as you go.",
+  saving: () => "Saving the draft…",
+  saved: () => "✓ Draft saved",
+  offline: (count) => `✕ Offline: ${plural(count, "value")} not saved yet. Keep typing; it will catch up.`,
+  "turned-down": (count) => `✕ The server turned the draft down: ${plural(count, "value")} not saved. Press Save to see why.`,
+  "signed-out": () => "✕ Your login has ended. The draft is saved, but checks have stopped.",
+};
+
+export function showStatus(state, count, rival = false) {
+  const line = byId("draft-status");
+  line.dataset.state = state;
+  const also = rival ? " Another tab has this form too; each keeps its own draft." : "";
+  line.textContent = STATUS[state](count) + also;
+  byId("log-in").hidden = state !== "signed-out";
+}
+
+export function say(text, state) {
+  const guide = byId("guide");
+  guide.className = state ? `said is-${state}` : "";
+  guide.textContent = text;
+  guide.title = text;
+}
+
+export function guide(cell, finding) {
+  if (finding) return say(finding.message, finding.state);
+  const { item } = cell;
+  const listed = Object.entries(item.codes);
+  const codes = listed.some(([, words]) => words)
+    ? listed.map((entry) => entry.join(" ")).join(" · ")
+    : listed.length && `${listed[0][0]} to ${listed.at(-1)[0]}`;
+  const special = Object.entries(item.special).map(([code, words]) => `${code} ${words.toLowerCase()}`);
+  const offer = cell.offer && !cell.text && `+ takes ${cell.offer}`;
+  const parts = cell.asked === false ? ["skipped"] : [offer, codes || item.hint, ...special, item.help];
+  return say(`${item.number} ${item.label}  —  ${parts.filter(Boolean).join(" · ")}`.replace(/\s+—\s+$/, ""));
+}
+
+export function offer(id, text) {
+  const button = byId(id);
+  button.hidden = !text;
+  if (text) button.textContent = text;
+}
+
+export const offerClearing = (count) => (
+  offer("clear-skipped", count && `Clear ${plural(count, "skipped answer")} (Alt+K)`)
+);

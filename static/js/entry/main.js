@@ -1,0 +1,221 @@
+// Ties the entry screen together. Without this script the form still posts and saves.
+
+import { guide, offer, offerClearing, say, showStatus } from "./bar.js";
+import { Checks, snapshotOf } from "./checks.js";
+import { Edits, parseBlock } from "./edits.js";
+import { listenToKeys } from "./keys.js";
+import { focusOn, isStop } from "./moves.js";
+import { offerDates } from "./offers.js";
+import { Row, cellOf, rowOf } from "./sheet.js";
+import { applySkips, gateKeys, showMeaning } from "./skips.js";
+import { beeper } from "./sound.js";
+import { showNamesakes } from "./staff.js";
+import { Sync } from "./sync.js";
+
+const byId = (id) => document.getElementById(id);
+
+class Screen {
+  constructor(element, data) {
+    this.element = element;
+    this.form = new Row(data.form, element);
+    this.gates = gateKeys(data.form);
+    this.checks = new Checks(this.form, data.judged, beeper(byId("sound")));
+    this.edits = new Edits(this.form, (cell) => this.edited(cell));
+    this.sync = new Sync(element.getAttribute("action"), {
+      collect: () => ({ fields: this.fields(), snapshot: snapshotOf(this.form) }),
+      answered: (result, snapshot) => this.answered(result, snapshot),
+      status: (state, count) => showStatus(state, count, this.rival),
+    });
+    element.classList.add("live");
+    showStatus(byId("draft-status").dataset.state, 0);
+    this.refresh();
+    this.checks.reach(this.form.allCells().findLast((cell) => cell.text));
+    this.checks.receive(data.check, snapshotOf(this.form));
+    this.listen();
+    this.start(data.focus);
+  }
+
+  start(path) {
+    const linked = byId(decodeURIComponent(location.hash.slice(1))) ?? byId(`item-${path}`);
+    if (linked && this.goTo(linked)) return;
+    const attention = this.element.querySelector("#declined input, .confirm")
+      ?? (byId("declined") && !this.checks.shown.length ? byId("reason") : null);
+    const cells = this.form.allCells();
+    if (attention) attention.focus();
+    else if (byId("findings")) byId("findings").querySelector("a").focus();
+    else focusOn(cells.find((cell) => isStop(cell) && !cell.text && !this.checks.judged) ?? cells.find(isStop));
+  }
+
+  goTo(target) {
+    return focusOn(cellOf(target) ?? cellOf(target.querySelector('input[id^="item-"], textarea')));
+  }
+
+  fields() {
+    const fields = { _focus: this.current?.path ?? "" };
+    for (const { name, value, type } of this.element.querySelectorAll("input, textarea, select")) {
+      if (name && value && type !== "checkbox") fields[name] = value;
+    }
+    return fields;
+  }
+
+  refresh() {
+    for (const member of this.form.flat()) member.grow?.();
+    applySkips(this.form);
+    this.form.allCells().forEach(showMeaning);
+    offerDates(this.form);
+    this.countStranded();
+  }
+
+  countStranded() {
+    offerClearing(this.element.getElementsByClassName("stranded").length);
+  }
+
+  typed(cell) {
+    const { row } = cell;
+    cell.typedAt = Date.now();
+    this.justEdited = false;
+    showMeaning(cell);
+    if (this.gates.has(cell.item.key) || cell.asked === false) {
+      applySkips(row);
+      this.countStranded();
+    }
+    for (let { segment } = row; segment; segment = segment.row.segment) {
+      const added = segment.grow();
+      if (added) applySkips(added);
+    }
+    this.checks.typedIn(cell);
+    this.sync.changed(cell);
+  }
+
+  edited(cell) {
+    this.justEdited = true;
+    this.refresh();
+    if (cell?.input.isConnected) focusOn(cell);
+    if (!this.checks.furthest?.input.isConnected) this.checks.furthest = cell;
+    offer("undo", this.edits.last && `${this.edits.last.name} (Alt+Z)`);
+    this.checks.draw();
+    this.sync.changed({});
+    this.sync.soon();
+  }
+
+  /** Show how the server read a cell, unless she has typed something else there since. */
+  respell(cell) {
+    if (cell.reading?.of !== cell.input.value) return;
+    cell.input.value = cell.reading.text;
+    showMeaning(cell);
+    if (this.gates.has(cell.item.key)) applySkips(cell.row);
+  }
+
+  answered(result, snapshot) {
+    this.rival ||= result.rival;
+    for (const cell of this.checks.receive(result, snapshot)) this.respell(cell);
+    showNamesakes(this.element, result.namesakes);
+    offerDates(this.form);
+    const cell = cellOf(document.activeElement);
+    if (cell && !this.complaint) guide(cell, this.checks.about(cell));
+  }
+
+  entered(cell) {
+    this.current = cell;
+    this.complaint = "";
+    this.checks.reach(cell);
+    this.checks.draw();
+    guide(cell, this.checks.about(cell));
+  }
+
+  left(cell) {
+    const typed = this.checks.typingIn === cell;
+    this.checks.left();
+    this.respell(cell);
+    // After the focus has moved, so that the draft says where she is.
+    if (typed) setTimeout(() => this.leaving || this.sync.soon());
+  }
+
+  complain(message) {
+    this.complaint = message;
+    if (message) say(message, "refused");
+  }
+
+  reachEnd() {
+    this.checks.judged = true;
+    const next = byId("reason") ?? this.element.querySelector("[data-finish]");
+    next.focus();
+    this.arrivedByEnter = next.tagName === "BUTTON";
+    this.checks.draw();
+    if (this.arrivedByEnter) this.hintAtSaving();
+  }
+
+  hintAtSaving() {
+    say("That was the last item. Press Space or Ctrl+Enter to save.");
+  }
+
+  press(selector) {
+    this.element.querySelector(selector).click();
+  }
+
+  async submit(button) {
+    if (this.leaving || (button.dataset.ask && !confirm(button.dataset.ask))) return;
+    this.leaving = true;
+    if (!await this.sync.reachable()) {
+      this.leaving = false;
+      this.complain("The server cannot be reached, so the form is not saved yet. Keep this page open.");
+      return;
+    }
+    // Logging in again in another tab changes the token.
+    const token = /(?:^|; )csrftoken=([^;]+)/.exec(document.cookie)?.[1];
+    if (token) this.element.elements.csrfmiddlewaretoken.value = token;
+    const action = Object.assign(document.createElement("input"), { type: "hidden", name: "_action", value: button.value });
+    this.element.append(action);
+    this.element.submit();
+    action.remove();
+  }
+
+  clicked(event) {
+    const remove = event.target.closest(".remove");
+    const link = event.target.closest('a[href^="#item-"], a[href^="#section-"]');
+    const target = link && (link.closest("#findings li")?.at?.input ?? byId(link.hash.slice(1)));
+    if (remove) this.edits.remove(rowOf(remove));
+    if (remove || (target && this.goTo(target))) event.preventDefault();
+  }
+
+  pasted(event) {
+    const cell = cellOf(event.target);
+    const text = event.clipboardData.getData("text/plain");
+    const isBlock = cell?.item.kind === "text" ? text.includes("\t") : /[\t\n]/.test(text.trim());
+    if (!cell?.inGrid || !isBlock) return;
+    event.preventDefault();
+    this.complain(this.edits.paste(cell, parseBlock(text)));
+  }
+
+  listen() {
+    const on = (type, handler) => this.element.addEventListener(type, handler);
+    const onCell = (type, handler) => on(type, ({ target }) => cellOf(target) && handler(cellOf(target)));
+    on("input", ({ target }) => {
+      if (cellOf(target)) this.typed(cellOf(target));
+      else if (target.name) this.sync.changed(target);
+    });
+    onCell("focusin", (cell) => this.entered(cell));
+    onCell("focusout", (cell) => this.left(cell));
+    on("focusout", () => { this.arrivedByEnter = false; });
+    on("click", (event) => this.clicked(event));
+    on("paste", (event) => this.pasted(event));
+    on("submit", (event) => {
+      event.preventDefault();
+      this.submit(event.submitter ?? { value: "save", dataset: {} });
+    });
+    byId("undo").addEventListener("click", () => this.edits.undo());
+    byId("clear-skipped").addEventListener("click", () => this.edits.clearSkipped());
+    byId("show-keys").addEventListener("click", () => byId("keys").showModal());
+    addEventListener("online", () => this.sync.unsaved.size && this.sync.send());
+    addEventListener("pagehide", () => this.leaving || this.sync.part());
+    addEventListener("pageshow", () => { this.leaving = false; });
+    addEventListener("beforeunload", (event) => {
+      if (this.leaving || !this.sync.unsaved.size) return;
+      this.sync.send();
+      event.preventDefault();
+    });
+    listenToKeys(this);
+  }
+}
+
+new Screen(byId("entry"), JSON.parse(byId("entry-data").textContent));

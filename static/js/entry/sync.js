@@ -1,0 +1,100 @@
+// Sends the typing to the server, which keeps it as a draft and answers with its findings.
+// Nothing is put in the browser's own storage.
+
+const PAUSE = 600;
+const RETRY = 1500;
+const PATIENCE = 10000;
+const LARGEST_PARTING_REQUEST = 60000;
+
+export class Sync {
+  /** `collect()` gives the fields and a snapshot; `answered(result, snapshot)` gets both back. */
+  constructor(url, { collect, answered, status }) {
+    Object.assign(this, { url, collect, answered, status });
+    this.revision = 0;
+    this.unsaved = new Map(); // what has changed, and the revision that will carry it
+    this.trouble = "";
+    this.timer = null;
+    this.sending = null;
+  }
+
+  changed(what) {
+    const first = !this.unsaved.size;
+    const known = this.unsaved.has(what);
+    this.unsaved.set(what, this.revision + 1);
+    this.later(PAUSE);
+    if (first || (this.trouble && !known)) this.report();
+  }
+
+  later(delay) {
+    this.timer ??= setTimeout(() => this.send(), delay);
+  }
+
+  report() {
+    this.status(this.trouble || (this.unsaved.size ? "saving" : "saved"), this.unsaved.size);
+  }
+
+  request() {
+    const { fields, snapshot } = this.collect();
+    this.revision += 1;
+    const body = JSON.stringify({ ...fields, _revision: String(this.revision) });
+    const options = { method: "POST", headers: { "Content-Type": "application/json" }, body };
+    return { options, snapshot, revision: this.revision };
+  }
+
+  /** One request at a time. Resolves once that request has been answered, or has failed. */
+  send() {
+    clearTimeout(this.timer);
+    this.timer = null;
+    this.sending ??= this.exchange().finally(() => {
+      this.sending = null;
+      this.report();
+      if (this.trouble === "offline") this.later(RETRY);
+      else if (this.unsaved.size && this.trouble !== "turned-down") this.later(this.hurry ? 0 : PAUSE);
+      this.hurry = false;
+    });
+    return this.sending;
+  }
+
+  /** Check now, or as soon as the request under way is answered. */
+  soon() {
+    if (this.sending) this.hurry = true;
+    else if (this.trouble !== "offline") this.send();
+  }
+
+  async exchange() {
+    const { options, snapshot, revision } = this.request();
+    let result;
+    try {
+      const response = await fetch(this.url, { ...options, signal: AbortSignal.timeout(PATIENCE) });
+      if (!response.ok) {
+        this.trouble = response.status >= 500 ? "offline" : "turned-down";
+        return;
+      }
+      result = await response.json();
+    } catch {
+      this.trouble = "offline";
+      return;
+    }
+    for (const [what, carriedBy] of this.unsaved) if (carriedBy <= revision) this.unsaved.delete(what);
+    this.trouble = result.signedOut ? "signed-out" : "";
+    if (!result.signedOut) this.answered(result, snapshot);
+  }
+
+  /** Whether the server can be reached, so that posting the form will not lose the page. */
+  async reachable() {
+    await this.sending;
+    await this.send();
+    clearTimeout(this.timer);
+    this.timer = null;
+    if (this.trouble === "offline") this.later(RETRY);
+    return this.trouble !== "offline";
+  }
+
+  /** A last try as the tab closes. */
+  part() {
+    if (!this.unsaved.size) return;
+    const { options } = this.request();
+    const keepalive = options.body.length < LARGEST_PARTING_REQUEST;
+    fetch(this.url, { ...options, keepalive }).catch(() => {});
+  }
+}

@@ -1,0 +1,73 @@
+"""Keep each tab's typing on the server."""
+
+import json
+from collections.abc import Mapping
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from uitn.entry.models import Draft
+from uitn.entry.tickets import Ticket
+from uitn.records.visibility import visible_participants, visible_records
+from uitn.registry.models import Account
+
+# A page's own post is the last word of its tab, and outranks a background save still under way.
+LAST_REVISION = 10**9
+
+
+def drafts_of(user: Account) -> QuerySet[Draft]:
+    shown = Q(record=None) | Q(record__in=visible_records(user).values("pk"))
+    return Draft.objects.filter(shown, user=user, participant__in=visible_participants(user))
+
+
+def _inherited(ticket: Ticket) -> QuerySet[Draft]:
+    """The draft that the page was opened on, unless its tab has written to it since."""
+    if ticket.opened_on is None:
+        return Draft.objects.none()
+    return Draft.objects.filter(pk=ticket.opened_on, revision=ticket.opened_revision)
+
+
+def keep(ticket: Ticket, fields: Mapping[str, str], revision: int) -> bool:
+    """Store a tab's typing, and say whether that began a draft.
+
+    Each tab writes only a draft of its own, so no tab can overwrite another's typing. The draft
+    that a page was opened on is dropped once the page's own holds all of it.
+    """
+    content = {
+        "fields_json": json.dumps(fields),
+        "revision": revision,
+        "updated_at": timezone.now(),
+    }
+    # An older request that arrives late must not replace a newer one.
+    if Draft.objects.filter(pk=ticket.tab, revision__lte=revision).update(**content):
+        return False
+    draft = Draft(
+        id=ticket.tab,
+        user_id=ticket.user_pk,
+        participant_id=ticket.participant_pk,
+        form=ticket.form,
+        route=ticket.route,
+        record=ticket.record,
+        **content,
+    )
+    with transaction.atomic():
+        Draft.objects.bulk_create([draft], ignore_conflicts=True)
+        _inherited(ticket).delete()
+    return True
+
+
+def has_rival(ticket: Ticket) -> bool:
+    """Whether another tab has a draft of the same form."""
+    alike = Draft.objects.filter(
+        user=ticket.user_pk,
+        participant=ticket.participant_pk,
+        form=ticket.form,
+        route=ticket.route,
+        record=ticket.record,
+    )
+    return alike.exclude(pk=ticket.tab).exists()
+
+
+def discard(ticket: Ticket) -> None:
+    (Draft.objects.filter(pk=ticket.tab) | _inherited(ticket)).delete()

@@ -1,0 +1,83 @@
+"""All that is on an entry screen: values under their paths, and the page's own controls."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from uitn.crf.answers import Answers
+from uitn.crf.document import read_id, shown_values
+from uitn.crf.typed import Document, flatten, nest
+
+# A control's name starts with an underscore, which no path does.
+RECORD, VERSION, REASON, FOCUS = "_record", "_version", "_reason", "_focus"
+STAFF, CONFIRM = "_staff.", "_confirm."
+_KEPT_CONTROLS = (RECORD, VERSION, REASON, FOCUS, STAFF, CONFIRM)
+
+
+def whole_number(text: str) -> int:
+    """From a hidden input, where anything but digits counts as none."""
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else 0
+
+
+def _is_path(name: str) -> bool:
+    return not name.startswith("_") and name != "csrfmiddlewaretoken"
+
+
+def worth_keeping(fields: Mapping[str, str]) -> dict[str, str]:
+    return {
+        name: text
+        for name, text in fields.items()
+        if text and (_is_path(name) or name.startswith(_KEPT_CONTROLS))
+    }
+
+
+@dataclass
+class Typing:
+    values: Document
+    controls: dict[str, str]
+
+    @classmethod
+    def from_fields(cls, fields: Mapping[str, Any]) -> "Typing":
+        values, controls = {}, {}
+        for name, text in fields.items():
+            if _is_path(name):
+                values[name] = text
+            elif name.startswith(_KEPT_CONTROLS):
+                controls[name] = text
+        return cls(nest(values), controls)
+
+    @classmethod
+    def from_answers(cls, form: Answers, record_id: object, version: int) -> "Typing":
+        return cls(nest(shown_values(form)), {RECORD: str(record_id), VERSION: str(version)})
+
+    def as_fields(self) -> dict[str, str]:
+        return worth_keeping(dict(flatten(self.values)) | self.controls)
+
+    def _under(self, prefix: str) -> dict[str, str]:
+        named = self.controls.items()
+        return {name.removeprefix(prefix): text for name, text in named if name.startswith(prefix)}
+
+    @property
+    def record_id(self) -> str:
+        return read_id(self.controls.get(RECORD))
+
+    @property
+    def version(self) -> int:
+        return whole_number(self.controls.get(VERSION, ""))
+
+    @property
+    def reason(self) -> str:
+        return self.controls.get(REASON, "")
+
+    @property
+    def confirmations(self) -> dict[str, str]:
+        return self._under(CONFIRM)
+
+    @property
+    def staff(self) -> dict[str, str]:
+        return self._under(STAFF)
+
+    @property
+    def document(self) -> Document:
+        envelope = {"id": self.record_id, "version": self.version, "staff": self.staff}
+        return self.values | {"record": envelope}

@@ -1,0 +1,230 @@
+"""What every keying screen does: show, check as she types, keep a draft, and save."""
+
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar
+from uuid import UUID, uuid4
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.views import redirect_to_login
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.middleware.csrf import CsrfViewMiddleware
+from django.shortcuts import redirect, render
+from django.utils.decorators import method_decorator
+from django.views import View
+from django.views.decorators.cache import never_cache
+from django.views.decorators.csrf import csrf_exempt
+
+from uitn.crf.catalogue import FormSpec
+from uitn.crf.layout import Layout
+from uitn.entry import drafts, rows, script_data, tickets
+from uitn.entry.fields import FOCUS, Typing, whole_number, worth_keeping
+from uitn.entry.markup import Markup
+from uitn.entry.models import Draft
+from uitn.entry.notes import Assessment
+from uitn.entry.tickets import Ticket
+from uitn.records.errors import Declined
+from uitn.registry.models import Account, Participant
+from uitn.web.lookups import account
+
+ACTION, REVISION = "_action", "_revision"
+
+
+def _posted_fields(request: HttpRequest) -> dict[str, str]:
+    if request.content_type != "application/json":
+        return {name: str(text) for name, text in request.POST.items()}
+    try:
+        fields = json.loads(request.body)
+    except (ValueError, RecursionError):
+        return {}
+    named = fields.items() if isinstance(fields, dict) else ()
+    # A script can send half a surrogate pair, which no page could then be encoded with.
+    return {
+        name: text if text.isascii() else text.encode(errors="replace").decode()
+        for name, text in named
+        if isinstance(text, str) and name.isascii()
+    }
+
+
+def _forged(request: HttpRequest) -> HttpResponseBase | None:
+    """Django's own refusal, if the post lacks a valid CSRF token."""
+    guard = CsrfViewMiddleware(lambda _: HttpResponse())
+    return guard.process_view(request, lambda _: HttpResponse(), (), {})
+
+
+# Login and CSRF are checked in dispatch(), so that the typing is kept when either fails.
+@method_decorator([login_not_required, csrf_exempt, never_cache], name="dispatch")
+class Screen(View, ABC):
+    route: ClassVar[str]
+    template: ClassVar[str] = "entry/screen.html"
+
+    participant: Participant
+    spec: FormSpec
+    layout: Layout
+
+    @abstractmethod
+    def locate(self, **place: Any) -> None:
+        """Set the three attributes above from the route, if the user may key here."""
+
+    @abstractmethod
+    def begin(self) -> tuple[Typing, Assessment]:
+        """What the screen shows when there is no draft."""
+
+    @abstractmethod
+    def assess(self, typing: Typing) -> Assessment: ...
+
+    @abstractmethod
+    def store(self, typing: Typing, action: str) -> HttpResponseBase:
+        """Save and say where to go next, or raise `Declined`."""
+
+    def turn_away(self) -> HttpResponseBase | None:
+        """Where to go instead, if there is nothing to key here."""
+        return None
+
+    def details(self, typing: Typing, declined: Declined | None) -> dict[str, Any]:
+        """More for the template."""
+        return {}
+
+    def dispatch(self, request: HttpRequest, *args: Any, **place: Any) -> HttpResponseBase:
+        self.fields = _posted_fields(request) if request.method == "POST" else {}
+        self.ticket = tickets.read_ticket(self.fields.get(tickets.FIELD, ""))
+        live = request.content_type == "application/json"
+        if self.ticket and self.ticket.user_pk != request.user.pk:
+            return self._keep_for_owner(self.ticket, live)
+        if live and not self.ticket:
+            return JsonResponse({"error": "This page is too old. Save the form."}, status=400)
+        if not request.user.is_authenticated:
+            return redirect_to_login(request.get_full_path())
+        self.user = account(request)
+        self.locate(**place)
+        if self.ticket and live:
+            return self._check(self.ticket)
+        if refusal := _forged(request):
+            if not self.ticket:
+                return refusal
+            declined = Declined("Your login was renewed, so nothing was saved yet. Save again.")
+            return self._show_again(Typing.from_fields(self.fields), declined)
+        return super().dispatch(request)
+
+    def get(self, request: HttpRequest) -> HttpResponseBase:
+        own = list(self._drafts())
+        wanted = request.GET.get("draft")
+        draft = next((d for d in own if str(d.pk) == wanted), own[0] if own else None)
+        if draft is None:
+            return self.turn_away() or self._show(*self.begin())
+        typing = Typing.from_fields(draft.fields)
+        others = [each for each in own if each is not draft]
+        return self._show(typing, self.assess(typing), draft, resumed=draft, other_drafts=others)
+
+    def post(self, request: HttpRequest) -> HttpResponseBase:
+        typing = Typing.from_fields(self.fields)
+        action, _, path = self.fields.get(ACTION, "").partition(":")
+        if action in ("add", "remove"):
+            change = rows.add_rows if action == "add" else rows.remove_row
+            change(self.layout.root, typing.values, path)
+            return self._show_again(typing, None)
+        if action == "resume":
+            return self._show_again(typing, None)
+        if action == "discard":
+            messages.info(request, "The draft was discarded.")
+            response: HttpResponseBase = redirect(self.participant)
+        else:
+            try:
+                response = self.store(typing, action)
+            except Declined as declined:
+                return self._show_again(typing, declined)
+        if self.ticket:
+            drafts.discard(self.ticket)
+        return response
+
+    def _drafts(self) -> QuerySet[Draft]:
+        return self.user.drafts.filter(
+            participant=self.participant,
+            form=self.spec.code,
+            route=self.route,
+            record=self.kwargs.get("pk"),
+        )
+
+    def _new_ticket(self, draft: Draft | None) -> Ticket:
+        record: UUID | None = self.kwargs.get("pk")
+        return Ticket(
+            self.user.pk,
+            self.participant.pk,
+            self.spec.code,
+            self.route,
+            str(record) if record else None,
+            tab=str(uuid4()),
+            opened_on=str(draft.pk) if draft else None,
+            opened_revision=draft.revision if draft else 0,
+        )
+
+    def _keep(self, ticket: Ticket, revision: int) -> bool:
+        return drafts.keep(ticket, worth_keeping(self.fields), revision)
+
+    def _keep_for_owner(self, ticket: Ticket, live: bool) -> HttpResponseBase:
+        """The login of the page's owner has ended. Her typing waits for her."""
+        active = Account.objects.filter(pk=ticket.user_pk, is_active=True).exists()
+        if active:
+            revision = whole_number(self.fields.get(REVISION, ""))
+            self._keep(ticket, revision if live else drafts.LAST_REVISION)
+        if live:
+            return JsonResponse({"signedOut": True}, status=200 if active else 403)
+        messages.info(self.request, "Your login had ended. All your typing is kept as a draft.")
+        return redirect_to_login(f"{self.request.path}?draft={ticket.tab}")
+
+    def _check(self, ticket: Ticket) -> JsonResponse:
+        began = self._keep(ticket, whole_number(self.fields.get(REVISION, "")))
+        assessment = self.assess(Typing.from_fields(self.fields))
+        return JsonResponse(
+            script_data.check_data(assessment)
+            | {
+                "read": script_data.respellings(assessment, self.fields),
+                "rival": began and drafts.has_rival(ticket),
+            }
+        )
+
+    def _show_again(self, typing: Typing, declined: Declined | None) -> HttpResponse:
+        ticket = self.ticket or self._new_ticket(None)
+        drafts.keep(ticket, typing.as_fields(), drafts.LAST_REVISION)
+        draft = Draft(id=ticket.tab, revision=drafts.LAST_REVISION)
+        return self._show(typing, self.assess(typing), draft, declined, attempted=bool(declined))
+
+    def _show(
+        self,
+        typing: Typing,
+        assessment: Assessment,
+        draft: Draft | None = None,
+        declined: Declined | None = None,
+        *,
+        attempted: bool = False,
+        **extra: Any,
+    ) -> HttpResponse:
+        # Until she has tried to save, blanks that she has yet to reach are not held against her.
+        judged = attempted or typing.version > 0
+        shown = assessment if judged else Assessment(assessment.answers, [], assessment.namesakes)
+        markup = Markup(shown, self.participant.facts)
+        context: Mapping[str, Any] = {
+            "participant": self.participant,
+            "spec": self.spec,
+            "typing": typing,
+            "ticket": self._new_ticket(draft).signed(),
+            "has_draft": draft is not None,
+            "declined": declined,
+            "notes": [(note, typing.confirmations.get(note.finding.token)) for note in shown.notes],
+            "sections": [
+                (s, markup.members(s.members, typing.values)) for s in self.layout.sections
+            ],
+            "blank_rows": markup.blank_rows(self.layout),
+            "script_data": {
+                "form": script_data.group_data(self.layout.root),
+                "check": script_data.check_data(assessment),
+                "judged": judged,
+                "focus": "" if declined else typing.controls.get(FOCUS, ""),
+            },
+            **self.details(typing, declined),
+            **extra,
+        }
+        return render(self.request, self.template, context)

@@ -1,0 +1,66 @@
+"""What the page's script is told: a form's skips as data, and the result of a live check."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from uitn.crf.conditions import Condition
+from uitn.crf.items import Group, Item, Member
+from uitn.crf.kinds import TEXT
+from uitn.entry.notes import Assessment
+
+
+def _condition(condition: Condition | None, group: Group) -> dict[str, Any] | None:
+    return condition.as_data(group) if condition else None
+
+
+def _member(member: Member, group: Group) -> dict[str, Any]:
+    data: dict[str, Any] = {
+        "key": member.key,
+        "number": member.number,
+        "label": member.label,
+        "help": member.help,
+        "asked": _condition(member.asked, group),
+    }
+    if not isinstance(member, Item):
+        rows = group_data(member.group)
+        return data | {"rows": rows, "rowLabel": member.row_label, "most": member.most}
+    special = {member.show(code): member.meaning(code) for code in member.special}
+    return data | {
+        "kind": member.kind.name,
+        "hint": member.kind.hint,
+        "unit": member.kind.unit,
+        "codes": member.kind.codes,
+        "special": special,
+        "struck": _condition(member.struck, group),
+        "strikeIsBlank": member.strike_is_blank,
+        "blankIsCode": member.blank_means is not None,
+        "offer": group.gate(member.offered_from).key if member.offered_from else None,
+        "missingWhenSkipped": member.missing_when_skipped,
+    }
+
+
+@cache
+def group_data(group: Group) -> list[dict[str, Any]]:
+    return [_member(member, group) for member in group.members]
+
+
+def respellings(assessment: Assessment, typed: Mapping[str, str]) -> dict[str, str]:
+    """How each value was read, where that is not how it was typed."""
+    read = {}
+    for answers in assessment.answers.walk():
+        prefix, stored = answers.prefix, answers.stored
+        for item in answers.group.items:
+            text = typed.get(prefix + item.key)
+            if text and item.name in stored and item.kind is not TEXT:
+                shown = item.show(stored[item.name])
+                if shown != text:
+                    read[prefix + item.key] = shown
+    return read
+
+
+def check_data(assessment: Assessment) -> dict[str, Any]:
+    return {
+        "findings": [note.as_data() for note in assessment.notes],
+        "namesakes": {key: each.as_data() for key, each in assessment.namesakes.items()},
+    }
