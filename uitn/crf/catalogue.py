@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING
 
+from django.core.exceptions import ImproperlyConfigured
 from django.db import models
 
 from uitn.crf.answers import Answers
@@ -85,7 +86,9 @@ standings: dict[str, DecideStanding] = {}
 
 
 def register(spec: FormSpec) -> None:
-    spec.layout()  # A faulty declaration fails now, at start-up.
+    root = spec.layout().root  # A faulty declaration fails now, at start-up.
+    if unknown := {*spec.activity, *spec.repeat_key} - root.by_name.keys():
+        raise ImproperlyConfigured(f"{spec.code} has no item named {min(unknown)}.")
     forms[spec.code] = spec
 
 

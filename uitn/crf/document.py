@@ -80,7 +80,7 @@ def _brief(given: object) -> object:
 def _is_blank(row: object) -> bool:
     if isinstance(row, dict):
         return all(key == "id" or _is_blank_value(value) for key, value in row.items())
-    return row is None
+    return row is None or (isinstance(row, str) and not row.strip())
 
 
 def _is_blank_value(value: object) -> bool:

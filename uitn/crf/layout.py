@@ -24,8 +24,7 @@ class Layout:
 def build_layout(code: str, model: type[models.Model], wording: Wording) -> Layout:
     layout = Layout(code, wording, Group(model), [])
     _fill(layout, layout.root, "")
-    for group in layout.root.walk():
-        _check_references(group)
+    _check_references(layout.root)
     return layout
 
 
@@ -101,9 +100,10 @@ def _item(layout: Layout, group: Group, column: Any, segment_number: str) -> Ite
     return item
 
 
-def _check_references(group: Group) -> None:
-    """Make a misspelt name fail at start-up, not when somebody keys the form."""
-    for member in group.members:
+def _check_references(group: Group, above: Group | None = None) -> None:
+    """Make a misspelt or misplaced gate fail at start-up, not when somebody keys the form."""
+    for index, member in enumerate(group.members):
+        earlier = Group(group.model, above, members=group.members[:index])
         try:
             conditions: list[object] = [member.asked, member.required]
             if isinstance(member, Item):
@@ -112,8 +112,11 @@ def _check_references(group: Group) -> None:
                     group.item(member.certified.on)
             for condition in conditions:
                 if isinstance(condition, Condition):
-                    condition.describe(group)
+                    condition.describe(earlier)
         except KeyError as unknown:
             raise ImproperlyConfigured(
-                f"{group.model.__name__}.{member.name} refers to {unknown}, which is not declared."
+                f"{group.model.__name__}.{member.name} refers to {unknown},"
+                " which is not an item or a code declared before it."
             ) from None
+        if isinstance(member, Segment):
+            _check_references(member.group, earlier)

@@ -23,7 +23,7 @@ def read_study_id(text: str) -> str:
 
 
 def read_initials(text: str) -> str:
-    places = re.sub(r"[.\s]", "", unicodedata.normalize("NFC", text))
+    places = unicodedata.normalize("NFC", re.sub(r"[.\s]", "", text))
     if any(place.isdigit() for place in places):
         raise Unreadable("has a digit. Initials are letters: JAD, or J-D with no middle name.")
     letters = places[::2] if len(places) == 3 and places[1] == "-" else places
