@@ -31,7 +31,11 @@ def expired(form: Answers, randomization: date | None) -> bool:
 
 
 def verdict(form: Answers, facts: Facts) -> Verdict:
-    """From the accidents in the rows, whatever total was keyed."""
+    """A valid diary with 7 or more accidents in its rows is eligible, whatever total was keyed.
+
+    With fewer it is ineligible. It is undetermined if it is invalid or expired, has no days, or
+    has an event of unknown type.
+    """
     total = counted_total(form)
     if form["validity"] == INVALID:
         doubt = "The baseline diary is invalid."

@@ -22,6 +22,12 @@ def _unknowns(form: Answers, facts: Facts) -> str:
 
 
 def verdict(form: Answers, facts: Facts) -> Verdict:
+    """Without leakage (B1) she is ineligible.
+
+    With leakage she is eligible if B4 or her residual at urodynamics is 150 ml or less, or her
+    POP-Q stage is 2 or more. She is ineligible once all three are known and none qualifies, and
+    undetermined until then.
+    """
     if form["leakage"] == NO:
         return Verdict(Eligibility.INELIGIBLE, "She did not leak at 300 ml or less.")
     if form["leakage"] != YES:

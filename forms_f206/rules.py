@@ -24,7 +24,10 @@ def window_length(form: Answers, context: Context) -> Findings:
 
 @rules.error("lost-days-reason")
 def lost_days_reason(form: Answers, context: Context) -> Findings:
-    """Ruling: when B2 is 1, one of B3a to B3f is yes. For another B2, all are blank or none is."""
+    """Ruling: when B2 is 1, at least one of B3a to B3f is yes.
+
+    For another B2, the six are all blank or all answered.
+    """
     if form["why_invalid"] == TOO_FEW_DAYS:
         yield from no_reason_given(form, LOST_DAY_ITEMS)
     elif form["why_invalid"] and any(form[name] for name in LOST_DAY_ITEMS):
@@ -103,7 +106,10 @@ def duplicate_diary(form: Answers, context: Context) -> Findings:
 
 @rules.error("late-repeat")
 def late_repeat(form: Answers, context: Context) -> Findings:
-    """Ruling: a repeat starts within 3 months of the A3 of her first form with a B4 of 3."""
+    """Ruling: a repeat starts within 3 months of the A3 of her first form with a B4 of 3.
+
+    It starts on its first valid day, or on A5 if it has none.
+    """
     put_off = [f for f in series_around(form, context).earlier if f["will_repeat"] == NOT_NOW]
     name = spec_of(form).activity_item(form)
     if put_off and form[name]:

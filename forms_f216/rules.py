@@ -51,7 +51,10 @@ def diary_before_randomization(form: Answers, context: Context) -> Findings:
 
 @rules.warning("diary-too-early")
 def diary_too_early(form: Answers, context: Context) -> Findings:
-    """Ruling: the guide gives no window; the diary starts 42 days or more after randomization."""
+    """The diary starts 42 days or more after randomization.
+
+    Ruling: it falls due 70 days after randomization; the guide gives no window.
+    """
     randomized, first = context.facts.randomized, form["first_valid_day"]
     if randomized and first and 0 <= (days := (first - randomized).days) < EARLIEST_DAY:
         text = f"the diary starts {counted(days, 'day')} after randomization, early for week ten."

@@ -43,7 +43,10 @@ def coded_missing(form: Answers, context: Context) -> Findings:
 
 @rules.warning("after-participation")
 def after_participation(form: Answers, context: Context) -> Findings:
-    """Ruling: the activity that a form records is not after F280 ended her participation."""
+    """Ruling: the activity that a form records is not after F280 ended her participation.
+
+    The paperwork may be later.
+    """
     name = spec_of(form).activity_item(form)
     ended, activity = context.facts.f280, form.known(name)
     if ended and activity and activity > ended:
