@@ -1,0 +1,1 @@
+"""For each rule of each form, a case just past its boundary and one just inside."""
