@@ -74,6 +74,9 @@ def test_her_page_offers_the_forms_that_can_still_be_keyed(study, coordinator, c
     assert "Key F13" not in page
     assert "Key F206" not in page
     assert "1 error" in page
+    assert "Eligible so far" in page
+    assert record.url("edit-form") in page
+    assert f"{HER}f21/new/" in page
     assert "Her F13 is not complete." in page
     assert "Key F21" not in client_of(study.investigator).get(HER).text
     void_form(Act(study.manager, "Keyed in error"), record)
@@ -138,7 +141,9 @@ def test_medications_have_a_limit(coordinator):
 
 def test_randomizing_someone_not_eligible_is_confirmed_with_a_reason(coordinator):
     posted = {"seen": "{}", "randomized": "03/20/2003"}
-    assert "not eligible on that date" in coordinator.post(FACTS, posted).text
+    warned = coordinator.post(FACTS, posted).text
+    assert "not eligible on that date" in warned
+    assert "Optional" not in warned
     posted["confirmed"] = "2003-03-20"
     assert "Give a reason" in coordinator.post(FACTS, posted).text
     posted["reason"] = "Her F13 is in the post"

@@ -31,7 +31,8 @@ class NewIdForm(forms.Form):
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        self.fields["study_id"].widget.attrs["autofocus"] = not self.is_bound
+        empty = "study_id_again" if self.initial.get("study_id") else "study_id"
+        self.fields[empty].widget.attrs["autofocus"] = not self.is_bound
 
     def clean_study_id(self) -> str:
         try:

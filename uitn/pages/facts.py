@@ -76,7 +76,7 @@ class FactsForm(forms.Form):
             label="Kind", choices=[("", "Choose"), *MEDICATION_KINDS.items()], required=False
         )
         if medication:
-            self.initial |= {name: medication.name, kind: medication.kind}
+            self.initial.update({name: medication.name, kind: medication.kind})
         self.rows.append((name, kind))
 
     def fact_fields(self) -> list[forms.BoundField]:
@@ -127,7 +127,7 @@ def edit_facts(request: HttpRequest, study_id: str) -> HttpResponse:
             set_facts(act, her, facts, based_on=seen, confirmed=ticked and bool(reason))
         except NeedsConfirmation as warning:
             context |= {"warning": warning, "ticked": ticked}
-            form.fields["reason"].help_text = "Say why she was randomized all the same."
+            form["reason"].help_text = "Say why she was randomized all the same."
             if ticked:
                 form.add_error("reason", "Give a reason to confirm the warning.")
         except Declined as cause:

@@ -46,6 +46,10 @@ class Slot:
     not_done: NotDone | None
 
     @property
+    def has_verdict(self) -> bool:
+        return self.spec.verdict is not None
+
+    @property
     def can_be_keyed(self) -> bool:
         return bool(self.spec.repeat_key) or not self.records
 
