@@ -95,20 +95,20 @@ class Markup:
         name = escape(f"{place.name}{item.number} {item.label}")
         return self._input(item, place, f'aria-label="{name}"')
 
-    def _note(self, place: _Place, tag: str = "div") -> str:
+    def _note(self, place: _Place) -> str:
         """The findings of the line that has just been drawn."""
         said = "".join(
             f'<span class="said is-{note.state}">{escape(note.as_data()["text"])}</span> '
             for note in place.notes
         )
         place.notes = []
-        return f'<{tag} class="note">{said}</{tag}>'
+        return f'<div class="note">{said}</div>'
 
     def _item(self, item: Item, form: _Place) -> str:
         key = escape(item.key)
         lead = f'<h3 class="lead-in">{escape(item.lead)}</h3>' if item.lead else ""
         control = self._input(item, form, f'aria-describedby="about-{key}"')
-        hint = " ".join(filter(None, (self._prompt(item), _choices(item), item.help)))
+        hint = " — ".join(filter(None, (self._prompt(item), _choices(item), item.help)))
         return (
             f'{lead}<div class="item line{" skipped" if form.skipped(item) else ""}">'
             f'<label for="item-{key}">{_number(item)} <span>{escape(item.label)}'
@@ -181,7 +181,7 @@ class Markup:
         cells = "".join(f"<td>{self._cell(item, row)}</td>" for item in segment.group.items)
         return (
             f'<tr class="line"><th scope="row" class="position">{position}</th>{cells}'
-            f"{self._note(row, 'td')}<td>{tools}</td></tr>"
+            f"<td>{self._note(row)}</td><td>{tools}</td></tr>"
         )
 
     def _block(self, group: Group, row: _Place) -> Iterator[str]:
@@ -217,21 +217,26 @@ def _number(member: Member) -> str:
 def _choices(item: Item) -> str:
     codes = item.kind.codes
     if not codes:
-        return f"{item.kind.hint}." if item.kind.hint and not item.kind.unit else ""
+        return item.kind.hint if item.kind.hint and not item.kind.unit else ""
     if not any(codes.values()):
-        return f"{min(codes)} to {max(codes)}."
-    return " · ".join(f"{code}\u00a0{label}" for code, label in codes.items()) + "."
+        return f"{min(codes)} to {max(codes)}"
+    return " · ".join(f"{code}\u00a0{label}" for code, label in codes.items())
+
+
+def _room_for_meaning(item: Item) -> str:
+    longest = max(map(len, item.kind.codes.values()), default=0)
+    return " wordy" if longest > 10 else " worded" if longest else ""
 
 
 def _heads(segment: Segment) -> str:
     columns = "".join(
-        f'<th scope="col" class="kind-{item.kind.name}{" worded" * any(item.kind.codes.values())}">'
+        f'<th scope="col" class="kind-{item.kind.name}{_room_for_meaning(item)}">'
         f"{_number(item)} {escape(item.label)}</th>"
         for item in segment.group.items
     )
     return (
         f'<thead><tr><th scope="col" class="position">Row</th>{columns}'
-        '<th scope="col" class="note"><span class="visually-hidden">Findings</span></th>'
+        '<th scope="col"><span class="visually-hidden">Findings</span></th>'
         '<th scope="col" class="tools"><span class="visually-hidden">Remove</span></th>'
         "</tr></thead>"
     )

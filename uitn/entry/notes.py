@@ -45,6 +45,11 @@ def notes_on(findings: Iterable[Finding], ledger: Ledger | None) -> list[Note]:
     return notes
 
 
+def worst_first(notes: Iterable[Note]) -> list[Note]:
+    states = [*Severity.values, "waived", "confirmed"]
+    return sorted(notes, key=lambda note: states.index(note.state))
+
+
 @dataclass(frozen=True)
 class Namesakes:
     """Staff who share the initials in an item, and which of them it names, if that is settled."""

@@ -24,7 +24,7 @@ from uitn.entry import drafts, rows, script_data, tickets
 from uitn.entry.fields import FOCUS, Typing, whole_number, worth_keeping
 from uitn.entry.markup import Markup
 from uitn.entry.models import Draft
-from uitn.entry.notes import Assessment
+from uitn.entry.notes import Assessment, worst_first
 from uitn.entry.tickets import Ticket
 from uitn.records.errors import Declined
 from uitn.registry.models import Account, Participant
@@ -203,8 +203,10 @@ class Screen(View, ABC):
         **extra: Any,
     ) -> HttpResponse:
         # Until she has tried to save, blanks that she has yet to reach are not held against her.
+        place = self.request.GET.get("at", "")
         judged = attempted or typing.version > 0
         shown = assessment if judged else Assessment(assessment.answers, [], assessment.namesakes)
+        reasons = typing.confirmations
         markup = Markup(shown, self.participant.facts)
         context: Mapping[str, Any] = {
             "participant": self.participant,
@@ -213,7 +215,7 @@ class Screen(View, ABC):
             "ticket": self._new_ticket(draft).signed(),
             "has_draft": draft is not None,
             "declined": declined,
-            "notes": [(note, typing.confirmations.get(note.finding.token)) for note in shown.notes],
+            "notes": [(note, reasons.get(note.finding.token)) for note in worst_first(shown.notes)],
             "sections": [
                 (s, markup.members(s.members, typing.values)) for s in self.layout.sections
             ],
@@ -221,8 +223,8 @@ class Screen(View, ABC):
             "script_data": {
                 "form": script_data.group_data(self.layout.root),
                 "check": script_data.check_data(assessment),
-                "judged": judged,
-                "focus": "" if declined else typing.controls.get(FOCUS, ""),
+                "judged": judged and not place,
+                "focus": "" if declined else typing.controls.get(FOCUS, place),
             },
             **self.details(typing, declined),
             **extra,

@@ -2,6 +2,7 @@
 
 from functools import cached_property
 from typing import Any
+from urllib.parse import urlencode
 from uuid import uuid4
 
 from django.contrib import messages
@@ -12,7 +13,7 @@ from uitn.audit.trail import Act
 from uitn.crf import checking
 from uitn.crf.alignment import differences
 from uitn.crf.rules import counted
-from uitn.entry.fields import RECORD, VERSION, Typing
+from uitn.entry.fields import FOCUS, RECORD, VERSION, Typing
 from uitn.entry.notes import Assessment, namesakes_in, notes_on
 from uitn.entry.screen import Screen
 from uitn.records import states
@@ -53,9 +54,9 @@ class FormScreen(Screen):
             confirmations=typing.confirmations,
             reopen=REOPEN in self.fields,
         )
-        return self._after_saving(saved, action)
+        return self._after_saving(saved, typing.controls.get(FOCUS) if action == "save" else None)
 
-    def _after_saving(self, saved: Saved, action: str) -> HttpResponseBase:
+    def _after_saving(self, saved: Saved, go_on_at: str | None) -> HttpResponseBase:
         record, request = saved.record, self.request
         if record.finished:
             said = f"{record.form} is saved and complete." if saved.changed else "Nothing changed."
@@ -66,7 +67,8 @@ class FormScreen(Screen):
             messages.warning(request, f"Saved as incomplete. Settle {count} to complete it.")
         else:
             messages.success(request, "Saved. Nothing stands in the way of completing it.")
-        return redirect(record.url("edit-form"))
+        place = f"?{urlencode({'at': go_on_at[:60]})}" if go_on_at else ""
+        return redirect(record.url("edit-form") + place)
 
     def details(self, typing: Typing, declined: Declined | None) -> dict[str, Any]:
         stored = self.casebook.find(typing.record_id)

@@ -36,14 +36,19 @@ class Screen {
   }
 
   start(path) {
-    const linked = byId(decodeURIComponent(location.hash.slice(1))) ?? byId(`item-${path}`);
-    if (linked && this.goTo(linked)) return;
-    const attention = this.element.querySelector("#declined input, .confirm")
-      ?? (byId("declined") && !this.checks.shown.length ? byId("reason") : null);
-    const cells = this.form.allCells();
+    const linked = byId(location.hash.slice(1)) ?? byId(`item-${path}`);
+    if (linked && this.goTo(linked)) {
+      // The page has scrolled past what the server had to say.
+      this.complain(document.querySelector("main > .notice")?.textContent ?? "", "pending");
+      return;
+    }
+    const refused = this.checks.shown.some(({ state }) => state === "refused");
+    const question = byId("declined") && !refused && (byId("declined").querySelector("input") ?? byId("reason"));
+    const worst = byId("findings")?.querySelector("li");
+    const attention = question || (worst?.querySelector(".confirm") ?? worst?.querySelector("a"));
+    const stops = this.form.allCells().filter(isStop);
     if (attention) attention.focus();
-    else if (byId("findings")) byId("findings").querySelector("a").focus();
-    else focusOn(cells.find((cell) => isStop(cell) && !cell.text && !this.checks.judged) ?? cells.find(isStop));
+    else focusOn(stops.find((cell) => !cell.text && !this.checks.judged) ?? stops[0]);
   }
 
   goTo(target) {
@@ -51,7 +56,8 @@ class Screen {
   }
 
   fields() {
-    const fields = { _focus: this.current?.path ?? "" };
+    const fields = {};
+    byId("focus").value = this.current?.input.isConnected ? this.current.path : "";
     for (const { name, value, type } of this.element.querySelectorAll("input, textarea, select")) {
       if (name && value && type !== "checkbox") fields[name] = value;
     }
@@ -131,9 +137,9 @@ class Screen {
     if (typed) setTimeout(() => this.leaving || this.sync.soon());
   }
 
-  complain(message) {
+  complain(message, state = "refused") {
     this.complaint = message;
-    if (message) say(message, "refused");
+    if (message) say(message, state);
   }
 
   reachEnd() {
@@ -163,7 +169,7 @@ class Screen {
     }
     // Logging in again in another tab changes the token.
     const token = /(?:^|; )csrftoken=([^;]+)/.exec(document.cookie)?.[1];
-    if (token) this.element.elements.csrfmiddlewaretoken.value = token;
+    if (token) this.element.querySelector('[name="csrfmiddlewaretoken"]').value = token;
     const action = Object.assign(document.createElement("input"), { type: "hidden", name: "_action", value: button.value });
     this.element.append(action);
     this.element.submit();

@@ -68,7 +68,6 @@ export function applySkips(row) {
       if (!row.segment) member.line.classList.toggle("skipped", skipped);
     } else {
       member.element.classList.toggle("skipped", skipped);
-      member.element.classList.toggle("holds-rows", skipped && member.rows.some((r) => !r.blank));
       member.rows.forEach(applySkips);
     }
   }
