@@ -7,7 +7,7 @@ ARGS ?=
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check \
 	--constraint requirements.lock --editable
 
-.PHONY: help demo run test test-postgres lint lock
+.PHONY: help demo run test test-postgres lint lock screenshots
 
 help:
 	@echo "make demo           open a synthetic study"
@@ -16,6 +16,7 @@ help:
 	@echo "make test-postgres  run the tests, but for the browser's, on a throwaway PostgreSQL"
 	@echo "make lint           check style, types, import layers and migrations"
 	@echo "make lock           write requirements.lock again (needs uv)"
+	@echo "make screenshots    take the pictures in docs/images again (needs Chromium)"
 
 demo: .venv/.installed
 	UITN_DATA_DIR="$${UITN_DATA_DIR:-data/demo}" $(BIN)/uitn demo $(ARGS)
@@ -44,6 +45,9 @@ lint: .venv/.installed-dev
 lock:
 	$(UV) pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 \
 		--all-extras pyproject.toml --output-file requirements.lock
+
+screenshots: .venv/.installed-dev
+	$(BIN)/python docs/screenshots.py
 
 .venv/.made:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

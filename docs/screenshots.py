@@ -1,0 +1,106 @@
+"""Make the manual's screenshots from a fresh demo study: `make screenshots`."""
+
+import os
+import re
+import secrets
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import date, timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from playwright.sync_api import Browser, Page, expect, sync_playwright
+
+IMAGES = Path(__file__).parent / "images"
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+PASSWORD = secrets.token_urlsafe()
+
+EVENT_COLUMNS = ("time", "type", "urgency", "voided", "leaked", "accident")
+EVENTS = (
+    ("650a", "1", "2", "10", "", ""),
+    ("915a", "3", "3", "6", "1", "1"),
+    ("1230p", "1", "1", "8", "", ""),
+    ("305p", "2", "3", "", "2", "1"),
+    ("620p", "3", "2", "7", "1", "1"),
+)
+# The rows hold three urge accidents: the slip that the picture shows.
+DAY_END = {"wake": "645a", "bed": "1030p", "pads": "2", "diapers": "0", "urge": "2"}
+
+
+@contextmanager
+def demo() -> Iterator[str]:
+    """The address of a demo study that lasts as long as the block."""
+    with TemporaryDirectory() as folder:
+        command = [str(Path(sys.executable).with_name("uitn")), "demo", "--port", "0"]
+        with subprocess.Popen(
+            [*command, f"--password={PASSWORD}"],
+            env=os.environ | {"UITN_DATA_DIR": folder, "DATABASE_URL": ""},
+            stdout=subprocess.PIPE,
+            text=True,
+        ) as server:
+            try:
+                for line in server.stdout or ():
+                    if serving := re.match(r"Serving at (\S+)", line):
+                        yield serving[1]
+                        return
+                sys.exit("The demo did not start.")
+            finally:
+                server.terminate()
+
+
+def log_in(browser: Browser, address: str, username: str) -> Page:
+    page = browser.new_page(base_url=address, viewport={"width": 1366, "height": 768})
+    page.goto("/accounts/login/")
+    page.fill("[name=username]", username)
+    page.fill("[name=password]", PASSWORD)
+    page.press("[name=password]", "Enter")
+    page.wait_for_url(lambda url: "/login/" not in url)
+    return page
+
+
+def key(page: Page, values: Mapping[str, str], row: str = "") -> None:
+    for name, value in values.items():
+        if value:
+            page.fill(f'[name="{row}{name}"]', value)
+            page.keyboard.press("Tab")
+
+
+def diary_being_keyed(page: Page) -> None:
+    def ago(days: int) -> str:
+        return f"{date.today() - timedelta(days):%m/%d/%Y}"  # noqa: DTZ011
+
+    page.goto("/participants/01000001/f206/new/")
+    key(page, {"A3": ago(2), "A4": "J-D", "A5": ago(12), "A6": "MAB", "A7": "2", "B1": "1"})
+    key(page, {"C1a": ago(10), "C1b": ago(4), "C2": "7", "C3": "2", "C5": ago(10)})
+    key(page, {"time": "700a", "oz": "8"}, "C5_drinks.1.")
+    key(page, {"date": ago(10), "measured": "1", "rated": "1"}, "D.1.")
+    for number, event in enumerate(EVENTS, 1):
+        key(page, dict(zip(EVENT_COLUMNS, event, strict=True)), f"D.1.events.{number}.")
+    key(page, DAY_END, "D.1.")
+    expect(page.locator("#live-findings")).to_contain_text("the rows hold 3")
+    page.locator('[name="D.1.events.5.time"]').evaluate("e => e.scrollIntoView({block: 'center'})")
+    page.screenshot(path=IMAGES / "diary.png", animations="disabled")
+
+
+def edit_checks(page: Page) -> None:
+    page.goto("/reports/edit-checks/")
+    page.screenshot(path=IMAGES / "edit-checks.png")
+
+
+def main() -> None:
+    chromium = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if chromium is None:
+        sys.exit("Chromium is not on the PATH.")
+    with demo() as address, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=chromium, args=["--disable-background-networking"]
+        )
+        diary_being_keyed(log_in(browser, address, "coordinator"))
+        edit_checks(log_in(browser, address, "manager"))
+
+
+if __name__ == "__main__":
+    main()
