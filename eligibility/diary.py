@@ -91,8 +91,9 @@ def diary_expired(form: Answers, context: Context) -> Findings:
         return
     if not series_around(form, context).later:
         text = (
-            f"the diary was good until {show_date(last_good_day(form) or when)}, and her"
-            f" randomization is on {show_date(when)}. She must repeat it."
+            f"the diary's last good day is {show_date(last_good_day(form) or when)}, before her"
+            f" {'' if context.facts.randomized else 'planned '}randomization on {show_date(when)}."
+            " She must repeat it."
         )
         yield form.flag("validity", text, when)
 

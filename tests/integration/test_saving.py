@@ -66,8 +66,9 @@ def test_a_form_must_be_hers_and_of_her_trial(study):
     with declined(Refused) as raised:
         save_form(act, study.sister, spec, f13(A1="02000002"))
     assert raised.value.refusals[0].rule == "wrong-participant"
-    with declined(match="a form of SISTEr"):
+    with declined(Refused) as raised:
         study.save(f13(A1=documents.BE_DRI_ID))
+    assert "a form of SISTEr" in raised.value.refusals[0].message
 
 
 def test_no_form_is_stored_without_its_trail(study, monkeypatch):

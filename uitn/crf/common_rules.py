@@ -62,6 +62,15 @@ def wrong_participant(form: Answers, context: Context) -> Findings:
         yield form.flag("study_id", f"{text} Check that you have the right paper.")
 
 
+@rules.refuse("wrong-trial")
+def wrong_trial(form: Answers, context: Context) -> Findings:
+    """The form belongs to the participant's trial."""
+    spec = spec_of(form)
+    if context.trial not in (None, spec.trial):
+        text = f"{spec.code} is a form of {spec.trial}, and she is in {context.trial}."
+        yield form.flag("study_id", f"{text} Check the ID.")
+
+
 @rules.refuse("duplicate-form")
 def duplicate_form(form: Answers, context: Context) -> Findings:
     """A participant has one live copy of a form, unless it is one that can be repeated."""

@@ -32,6 +32,7 @@ class Context:
     today: date
     facts: Facts = field(default_factory=Facts)
     study_id: str | None = None
+    trial: str | None = None
     others: Sequence[OtherForm] | None = None
     staffing: Staffing | None = None
     before: Answers | None = None  # the form as it is stored

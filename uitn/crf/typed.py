@@ -48,10 +48,12 @@ def nest(values: Mapping[str, str]) -> Document:
     for path, value in values.items():
         holder, steps = tree, path.split(".", 2 * _DEEPEST)
         while len(steps) > 2 and _ROW_NUMBER.fullmatch(steps[1]):
-            if not isinstance(holder.get(steps[0]), dict):
-                holder[steps[0]] = {}
+            if not isinstance(holder.setdefault(steps[0], {}), dict):
+                break
             holder, steps = holder[steps[0]].setdefault(int(steps[1]), {}), steps[2:]
-        holder.setdefault(".".join(steps), value)
+        key = ".".join(steps)
+        # A value where there are rows, like rows where there is a value, is an unknown item.
+        holder[f"{key}." if key in holder else key] = value
     spare = _MOST_GAPS
 
     def listed(holder: dict[str, Any]) -> Document:

@@ -67,7 +67,7 @@ def distributor(only_warns: Callable[[Answers], bool] = records_deviation) -> Sh
             "distributed_on",
             Severity.ERROR,
             only_warns,
-            advice="Check the initials and the date, or record a protocol deviation.",
+            advice="Check the initials and the date, or note a deviation in section E.",
         ),
         ruling="Without certification, only a warning on a form that records a protocol deviation"
         " and on an invalid F206, so that her week of diary is not thrown away.",

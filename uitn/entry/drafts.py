@@ -18,7 +18,8 @@ LAST_REVISION = 10**9
 
 def drafts_of(user: Account) -> QuerySet[Draft]:
     shown = Q(record=None) | Q(record__in=visible_records(user).values("pk"))
-    return Draft.objects.filter(shown, user=user, participant__in=visible_participants(user))
+    drafts = user.drafts.filter(shown, participant__in=visible_participants(user))
+    return drafts.select_related("participant").defer("fields_json")
 
 
 def _inherited(ticket: Ticket) -> QuerySet[Draft]:
@@ -28,8 +29,8 @@ def _inherited(ticket: Ticket) -> QuerySet[Draft]:
     return Draft.objects.filter(pk=ticket.opened_on, revision=ticket.opened_revision)
 
 
-def keep(ticket: Ticket, fields: Mapping[str, str], revision: int) -> bool:
-    """Store a tab's typing, and say whether that began a draft.
+def keep(ticket: Ticket, fields: Mapping[str, str], revision: int) -> None:
+    """Store a tab's typing.
 
     Each tab writes only a draft of its own, so no tab can overwrite another's typing. The draft
     that a page was opened on is dropped once the page's own holds all of it.
@@ -41,7 +42,7 @@ def keep(ticket: Ticket, fields: Mapping[str, str], revision: int) -> bool:
     }
     # An older request that arrives late must not replace a newer one.
     if Draft.objects.filter(pk=ticket.tab, revision__lte=revision).update(**content):
-        return False
+        return
     draft = Draft(
         id=ticket.tab,
         user_id=ticket.user_pk,
@@ -54,7 +55,6 @@ def keep(ticket: Ticket, fields: Mapping[str, str], revision: int) -> bool:
     with transaction.atomic():
         Draft.objects.bulk_create([draft], ignore_conflicts=True)
         _inherited(ticket).delete()
-    return True
 
 
 def has_rival(ticket: Ticket) -> bool:

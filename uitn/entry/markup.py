@@ -108,7 +108,7 @@ class Markup:
         key = escape(item.key)
         lead = f'<h3 class="lead-in">{escape(item.lead)}</h3>' if item.lead else ""
         control = self._input(item, form, f'aria-describedby="about-{key}"')
-        hint = " — ".join(filter(None, (self._prompt(item), _choices(item), item.help)))
+        hint = ". ".join(filter(None, (self._prompt(item), _choices(item), item.help)))
         return (
             f'{lead}<div class="item line{" skipped" if form.skipped(item) else ""}">'
             f'<label for="item-{key}">{_number(item)} <span>{escape(item.label)}'
@@ -217,7 +217,7 @@ def _number(member: Member) -> str:
 def _choices(item: Item) -> str:
     codes = item.kind.codes
     if not codes:
-        return item.kind.hint if item.kind.hint and not item.kind.unit else ""
+        return item.kind.hint
     if not any(codes.values()):
         return f"{min(codes)} to {max(codes)}"
     return " · ".join(f"{code}\u00a0{label}" for code, label in codes.items())

@@ -161,8 +161,8 @@ class Screen(View, ABC):
             opened_revision=draft.revision if draft else 0,
         )
 
-    def _keep(self, ticket: Ticket, revision: int) -> bool:
-        return drafts.keep(ticket, worth_keeping(self.fields), revision)
+    def _keep(self, ticket: Ticket, revision: int) -> None:
+        drafts.keep(ticket, worth_keeping(self.fields), revision)
 
     def _keep_for_owner(self, ticket: Ticket, live: bool) -> HttpResponseBase:
         """The login of the page's owner has ended. Her typing waits for her."""
@@ -176,13 +176,13 @@ class Screen(View, ABC):
         return redirect_to_login(f"{self.request.path}?draft={ticket.tab}")
 
     def _check(self, ticket: Ticket) -> JsonResponse:
-        began = self._keep(ticket, whole_number(self.fields.get(REVISION, "")))
+        self._keep(ticket, whole_number(self.fields.get(REVISION, "")))
         assessment = self.assess(Typing.from_fields(self.fields))
         return JsonResponse(
             script_data.check_data(assessment)
             | {
                 "read": script_data.respellings(assessment, self.fields),
-                "rival": began and drafts.has_rival(ticket),
+                "rival": drafts.has_rival(ticket),
             }
         )
 

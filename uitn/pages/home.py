@@ -24,6 +24,7 @@ class Panel(NamedTuple):
 PANELS = (
     Panel(panels.totals, "top", {Role.COORDINATOR, Role.DATA_MANAGER}),
     Panel(panels.registry, "top", {Role.ADMINISTRATOR}),
+    Panel(panels.drafts, "main", {Role.COORDINATOR, Role.DATA_MANAGER}),
     Panel(panels.incomplete_forms, "main", {Role.COORDINATOR}),
     Panel(panels.findings_to_settle, "main", {Role.COORDINATOR}),
     Panel(panels.pending_findings, "main", {Role.COORDINATOR}),

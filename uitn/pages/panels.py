@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from uitn.crf.catalogue import Eligibility
 from uitn.crf.findings import Severity
+from uitn.entry.drafts import drafts_of
 from uitn.pages.listing import standing_today
 from uitn.pages.participant import open_by_severity
 from uitn.records.models import FindingState, Record, StoredFinding
@@ -36,6 +37,10 @@ def totals(user: Account) -> Context:
         "participants": visible_participants(user).count(),
         "incomplete": visible_records(user).filter(status=Status.INCOMPLETE).count(),
     }
+
+
+def drafts(user: Account) -> Context:
+    return {"drafts": drafts_of(user)}
 
 
 def incomplete_forms(user: Account) -> Context:

@@ -11,6 +11,7 @@ from uitn.audit.models import TrailEntry
 from uitn.crf import catalogue
 from uitn.crf.catalogue import FormSpec
 from uitn.crf.findings import Severity
+from uitn.entry.drafts import drafts_of
 from uitn.pages.wording import changes_shown, values_shown
 from uitn.records import states
 from uitn.records.models import FindingState, NotDone, Record
@@ -75,6 +76,7 @@ def participant(request: HttpRequest, study_id: str) -> HttpResponse:
             Slot(spec, [each for each in live if each.form == spec.code], mark_of.get(spec.code))
             for spec in catalogue.forms_of(her.trial)
         ],
+        "drafts": drafts_of(user).filter(participant=her),
         "voided": [record for record in records if record.status == Status.VOIDED],
         "editable": [status for status in Status if states.allows(status, Step.EDIT)],
         "findings": findings.select_related("record__participant").order_by("opened_at", "id")[

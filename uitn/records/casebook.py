@@ -64,6 +64,7 @@ class Casebook:
             today=timezone.localdate(),
             facts=self.participant.facts,
             study_id=self.participant.study_id,
+            trial=self.participant.trial,
             others=[
                 OtherForm(form.record.form, form.reading.answers, form.record.finished, at < place)
                 for at, form in enumerate(self.forms)

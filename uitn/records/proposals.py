@@ -12,7 +12,6 @@ from uitn.crf.document import canonical_document, read_id
 from uitn.crf.staff import Staffing
 from uitn.crf.typed import Document
 from uitn.records.casebook import Casebook, LiveForm
-from uitn.records.errors import Declined
 from uitn.records.models import Record
 
 
@@ -85,11 +84,7 @@ def _same_values(one: Answers, other: Answers) -> bool:
 
 
 def propose(casebook: Casebook, reading: Reading, envelope: Envelope) -> Proposal:
-    spec, participant, form = reading.spec, casebook.participant, reading.answers
-    if spec.trial != participant.trial:
-        raise Declined(
-            f"{spec.code} is a form of {spec.trial}, and {participant} is in {participant.trial}."
-        )
+    spec, form = reading.spec, reading.answers
     copies = [each for each in casebook.forms if each.record.form == spec.code]
     stored = next((each for each in copies if str(each.record.pk) == envelope.id), None)
     # The same form sent twice, from two tabs say, is the one that is stored.

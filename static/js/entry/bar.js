@@ -28,7 +28,10 @@ export function say(text, state) {
 }
 
 export function guide(cell, finding) {
-  if (finding) return say(finding.message, finding.state);
+  if (finding) {
+    const next = finding.state === "warning" ? " If it is right, you will be asked for a reason when you save." : "";
+    return say(finding.message + next, finding.state);
+  }
   const { item } = cell;
   const listed = Object.entries(item.codes);
   const codes = listed.some(([, words]) => words)

@@ -113,7 +113,7 @@ class Screen {
   }
 
   answered(result, snapshot) {
-    this.rival ||= result.rival;
+    this.rival = result.rival;
     for (const cell of this.checks.receive(result, snapshot)) this.respell(cell);
     showNamesakes(this.element, result.namesakes);
     offerDates(this.form);

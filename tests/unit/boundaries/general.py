@@ -11,6 +11,7 @@ from tests.unit.boundaries.table import (
     case,
 )
 from tests.unit.checks import TODAY, other, person, staffing
+from uitn.crf.catalogue import forms
 
 DAY = timedelta(1)
 
@@ -27,6 +28,7 @@ def _shared(form, dated, required, skipped, activity, day, initials, certified_o
         by_value("date-range", ERROR, dated, form, "12/31/1999", "01/01/2000"),
         by_context("after-participation", WARNING, activity, form, "f280", day - DAY, day),
         by_context("wrong-participant", REFUSED, "A1", form, "study_id", "09999999", form["A1"]),
+        by_context("wrong-trial", REFUSED, "A1", form, "trial", "Other", forms[form["form"]].trial),
         by_context(
             "certification",
             REFUSED,

@@ -1,0 +1,87 @@
+"""Key a document with no mouse, in the shortest spelling of each value."""
+
+from playwright.sync_api import expect
+
+from uitn.crf import catalogue, checking
+from uitn.crf.codes import MISSING
+from uitn.crf.items import Item
+
+ENTER = "\n"
+
+
+def shortest(item, value):
+    if value is None:
+        return ""
+    if value == MISSING:
+        return "m"
+    shown = item.show(value)
+    if item.kind.name == "time":
+        return shown.replace(":00", "").replace(":", "").replace(" ", "")[:-1].lower()
+    if item.kind.name == "date" and value.year >= 2000:
+        return f"{value.month}/{value.day}/{value:%y}"
+    return shown.replace("-", "").lower() if item.kind.name == "initials" else shown
+
+
+def budgeted_keys(document):
+    """Each asked item's characters and one key more, and one key for each segment.
+
+    The screen fills in A1 and A2, and needs no key to leave a segment that is full.
+    """
+
+    def keys(answers):
+        for member in answers.group.members:
+            if not answers.asked[member.name] or member.key in ("A1", "A2"):
+                continue
+            if isinstance(member, Item):
+                yield shortest(member, answers.stored.get(member.name)) + ENTER
+                continue
+            for row in answers.children[member.name]:
+                yield from keys(row)
+            if len(answers.children[member.name]) < member.most:
+                yield ENTER
+
+    return "".join(keys(checking.read(catalogue.forms[document["form"]], document).answers))
+
+
+def cell(page, path):
+    return page.locator(f'[name="{path}"]')
+
+
+def open_screen(page, url):
+    page.goto(url)
+    page.wait_for_selector("#entry.live")
+    return page
+
+
+def focused(page):
+    return page.evaluate("document.activeElement.name")
+
+
+def values(page):
+    """Every value on the screen, by path."""
+    return page.evaluate(
+        """Object.fromEntries([...document.querySelectorAll('#entry [id^="item-"][name]')]
+             .filter((input) => input.value).map((input) => [input.name, input.value]))"""
+    )
+
+
+def draft_is(page, state):
+    expect(page.locator("#draft-status")).to_have_attribute("data-state", state, timeout=15_000)
+
+
+def paste(page, text):
+    page.evaluate(
+        """(text) => {
+          const clipboardData = new DataTransfer();
+          clipboardData.setData("text/plain", text);
+          document.activeElement.dispatchEvent(
+            new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+        }""",
+        text,
+    )
+
+
+def save(page, keys="Control+s"):
+    with page.expect_navigation():
+        page.keyboard.press(keys)
+    page.wait_for_load_state()

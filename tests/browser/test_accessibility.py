@@ -1,0 +1,78 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from django.urls import reverse
+
+from tests import documents
+from tests.browser.keying import cell, open_screen, save
+from tests.screens import new_url
+from uitn.records.models import StoredFinding
+
+WCAG_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+
+
+def violations(page):
+    options = {"runOnly": {"type": "tag", "values": WCAG_AA}, "resultTypes": ["violations"]}
+    return [
+        (page.url, violation["id"], node["target"], node["failureSummary"])
+        for violation in Axe().run(page, options=options).response["violations"]
+        for node in violation["nodes"][:3]
+    ]
+
+
+def walk(page, urls):
+    found = []
+    for url in urls:
+        assert page.goto(url).ok, url
+        found += violations(page)
+    return found
+
+
+@pytest.mark.parametrize("make", [documents.f206, documents.f216, documents.f13, documents.f21])
+def test_a_new_form(study, open_as, make):
+    assert violations(open_screen(open_as(study.coordinator), new_url(make()))) == []
+
+
+def test_a_diary_with_findings_of_each_kind(study, open_as):
+    faults = {"D.1.events.2.voided": 40, "D.1.urge": 2, "D.3.events.1.urgency": 1, "B2": 1}
+    record = study.save(documents.changed(documents.f206(events=2), faults)).record
+    page = open_screen(open_as(study.coordinator), record.url("edit-form"))
+    cell(page, "D.1.wake").fill("7:25")
+    save(page)
+    assert cell(page, "D.3.events.2.voided").get_attribute("aria-label") == (
+        "Day 3, event 2, Dc iv Amount voided"
+    )
+    assert violations(page) == []
+    page.keyboard.press("F1")
+    assert violations(page) == []
+
+
+def test_the_pages_of_a_coordinator(study, open_as):
+    record = study.save(documents.f21(B18=-9)).record
+    hers = study.sister.get_absolute_url()
+    page = open_as(study.coordinator)
+    urls = ["/", "/participants/", reverse("enrol"), reverse("change-password"), hers]
+    urls += [
+        reverse(name, args=[study.sister.study_id])
+        for name in ("edit-facts", "participant-history")
+    ]
+    urls += [record.url(name) for name in ("record", "record-history", "void-form")]
+    assert walk(page, urls) == []
+    page.goto("/nowhere/")
+    assert violations(page) == []
+    page.context.clear_cookies()
+    assert walk(page, ["/accounts/login/"]) == []
+
+
+def test_the_pages_of_a_data_manager(study, open_as):
+    record = study.save(documents.f206(events=2, E5=8)).record
+    finding = StoredFinding.objects.first()
+    urls = ["/", "/reports/edit-checks/", record.url("record"), record.url("move-form")]
+    urls += [f"{record.get_absolute_url()}findings/{finding.pk}/"]
+    urls += [reverse(name, args=[study.be_dri.study_id]) for name in ("correct-id", "transfer")]
+    assert walk(open_as(study.manager), urls) == []
+
+
+def test_the_pages_of_an_administrator(study, open_as):
+    urls = ["/", "/admin/", f"/admin/registry/staff/{study.staff['J-D'].pk}/change/"]
+    urls += [f"/admin/registry/{model}/" for model in ("account", "certification", "site/add")]
+    assert walk(open_as(study.admin), urls) == []

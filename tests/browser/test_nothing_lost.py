@@ -1,0 +1,101 @@
+import pytest
+from django.contrib.sessions.models import Session
+from playwright.sync_api import expect
+
+from tests import documents
+from tests.browser.keying import budgeted_keys, cell, draft_is, focused, open_screen, save, values
+from tests.factories import PASSWORD
+from tests.screens import new_url
+from uitn.entry.models import Draft
+from uitn.records.models import Record
+
+DIARY = documents.f206(events=2)
+URL = new_url(DIARY)
+
+
+@pytest.fixture
+def page(study, open_as):
+    return open_screen(open_as(study.coordinator), URL)
+
+
+def log_in(page):
+    page.fill("[name=username]", "coordinator")
+    page.fill("[name=password]", PASSWORD)
+    save(page, "Enter")
+
+
+def test_she_goes_on_where_she_was_on_another_computer(study, page, open_as):
+    page.keyboard.type("3/15/05\njd\nnot a date\nma")
+    draft_is(page, "saved")
+    assert page.evaluate("localStorage.length + sessionStorage.length") == 0
+    page.context.close()
+    elsewhere = open_as(study.coordinator)
+    elsewhere.get_by_role("link", name="01000001 F206").click()
+    expect(cell(elsewhere, "A5")).to_have_value("not a date")
+    expect(cell(elsewhere, "A6")).to_be_focused()
+    expect(cell(elsewhere, "A6")).to_have_value("ma")
+
+
+def test_an_expired_login_loses_nothing(page):
+    page.keyboard.type(budgeted_keys(DIARY))
+    draft_is(page, "saved")
+    Session.objects.all().delete()
+    cell(page, "E8").fill("Typed after the login ended")
+    draft_is(page, "signed-out")
+    typed = values(page)
+    save(page)
+    log_in(page)
+    assert values(page) == typed
+    save(page, "Control+Enter")
+    assert Record.objects.get().status == "complete"
+
+
+def test_logging_in_again_in_another_tab_loses_nothing(page):
+    page.keyboard.type(budgeted_keys(DIARY))
+    other = page.context.new_page()
+    other.goto("/")
+    other.get_by_role("button", name="Log out").click()
+    log_in(other)
+    save(page, "Control+Enter")
+    assert Record.objects.get().status == "complete"
+
+
+def test_typing_goes_on_while_the_server_is_unreachable(page):
+    page.context.set_offline(True)
+    page.keyboard.type("3/15/05\njd\n3/1/05\n")
+    expect(page.locator("#draft-status")).to_contain_text("Offline: 3 values not saved")
+    page.keyboard.press("Control+s")
+    expect(page.locator("#guide")).to_contain_text("cannot be reached")
+    with page.expect_event("dialog") as leaving:
+        page.close(run_before_unload=True)
+    assert leaving.value.type == "beforeunload"
+    leaving.value.dismiss()
+    page.context.set_offline(False)
+    draft_is(page, "saved")
+    assert Draft.objects.get().fields["A4"] in ("jd", "J-D")
+    assert focused(page) == "A6"
+
+
+def test_two_tabs_are_told_of_each_other(study, open_as):
+    url = study.save(documents.f13()).record.url("edit-form")
+    first = open_screen(open_as(study.coordinator), url)
+    second = open_screen(first.context.new_page(), url)
+    cell(first, "B3").fill("150")
+    draft_is(first, "saved")
+    cell(second, "B4").fill("55")
+    expect(second.locator("#draft-status")).to_contain_text("Another tab has this form")
+    save(first)
+    save(second)
+    expect(second.locator(".differences tbody tr")).to_have_count(2)
+    assert values(second)["B4"] == "55"
+
+
+def test_a_double_click_then_back_and_save_make_one_form(study, open_as):
+    page = open_screen(open_as(study.coordinator), new_url(documents.f13()))
+    page.keyboard.type(budgeted_keys(documents.f13()))
+    with page.expect_navigation():
+        page.get_by_role("button", name="Save", exact=True).dblclick()
+    page.go_back()
+    page.wait_for_selector("#entry.live")
+    save(page)
+    assert Record.objects.get().version == 1
