@@ -1,7 +1,7 @@
 """F13, item by item in the order of the paper."""
 
 from uitn.crf import fields
-from uitn.crf.codes import EXAMINER, NO, YES
+from uitn.crf.codes import EXAMINER, MISSING, NO, YES
 from uitn.crf.conditions import Is
 from uitn.crf.fields import MISSING_WARNS, Heading, Options
 from uitn.crf.findings import Severity
@@ -13,7 +13,8 @@ from uitn.records.models import StoredForm
 _LEAKED = Is("leakage", YES)
 _MANOEUVRE = YES_NO | {3: "Not tested"}
 _IF_LEAKED: Options = {
-    **MISSING_WARNS,
+    "special": (MISSING,),
+    "missing_warns": True,
     "required": _LEAKED,
     "ruling": "Optional when B1 is no.",
 }

@@ -28,7 +28,8 @@ _BACK_TO_NORMAL = Is("back_to_normal", YES)
 
 
 def _question(key: str, label: str, **options: Unpack[Options]) -> NumberField:
-    return fields.yes_no(key, label, **(options | {**MISSING_WARNS}))
+    options.update({"special": (MISSING,), "missing_warns": True})
+    return fields.yes_no(key, label, **options)
 
 
 def _listed(key: str, lead: str = "") -> NumberField:
