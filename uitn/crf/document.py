@@ -1,5 +1,6 @@
 """Read a form document into answers, and write answers as the canonical document."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 from uuid import UUID
@@ -29,6 +30,7 @@ ENVELOPE = ("form", "record", "participant")
 # Blank rows count in paths but not against a segment's limit, so they have a limit of their own.
 MOST_TYPED_ROWS = 2 * MOST_ROWS
 _MOST_UNKNOWN_KEYS = 20
+_CANONICAL_ID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 
 def read_document(layout: Layout, document: Mapping[str, Any]) -> tuple[Answers, list[Finding]]:
@@ -47,7 +49,8 @@ def _read_group(
     for key, given in typed.items():
         member = members.get(key)
         if isinstance(member, Item):
-            _read_item(answers, member, given, refusals)
+            if given != "":
+                _read_item(answers, member, given, refusals)
         elif member:
             _read_rows(answers, member, given, refusals)
         elif key not in passing and unknown < _MOST_UNKNOWN_KEYS:
@@ -79,7 +82,10 @@ def _brief(given: object) -> object:
 
 def _is_blank(row: object) -> bool:
     if isinstance(row, dict):
-        return all(key == "id" or _is_blank_value(value) for key, value in row.items())
+        for key, value in row.items():  # noqa: SIM110 (a generator for each row is slower)
+            if key != "id" and not _is_blank_value(value):
+                return False
+        return True
     return row is None or (isinstance(row, str) and not row.strip())
 
 
@@ -119,6 +125,8 @@ def _read_rows(answers: Answers, segment: Segment, given: object, refusals: list
 
 def read_id(given: object) -> str:
     """A permanent id. Anything else names no stored row, and so counts as no id."""
+    if isinstance(given, str) and _CANONICAL_ID.fullmatch(given):
+        return given
     try:
         return str(UUID(given)) if given and isinstance(given, str) else ""
     except ValueError:

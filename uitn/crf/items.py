@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 from uitn.crf import kinds
@@ -26,6 +26,7 @@ STRIKES = ("-", "/")
 _MINUS_SIGNS = str.maketrans("\u2010\u2011\u2012\u2013\u2014\u2212", "------")
 _SPECIAL_CODE = re.compile(r"-\s*0?([1239])(?:\.0+)?")
 _LONGEST_VALUE = 60
+_REMEMBERED_SPELLINGS = 1024
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,15 @@ class Item:
     provisional: bool = False
     ruling: str = ""
 
-    def read(self, text: str) -> Value | None:
+    @cached_property
+    def read(self) -> Callable[[str], Value | None]:
         """The value of some typing, which has no spaces around it and is not blank."""
+        if self.kind.codes or self.kind.most:
+            # Codes, counts and times recur, and every live check reads them all again.
+            return lru_cache(maxsize=_REMEMBERED_SPELLINGS)(self._read)
+        return self._read
+
+    def _read(self, text: str) -> Value | None:
         if self.kind is kinds.TEXT:
             return self.kind.read(text)
         if len(text) > _LONGEST_VALUE:

@@ -17,7 +17,6 @@ _TIME = re.compile(
 )
 
 
-@lru_cache(maxsize=2 * DAY)
 def read_time(text: str) -> int:
     tidy = " ".join(text.lower().split())
     if tidy in _WORDS:
@@ -40,6 +39,7 @@ def read_time(text: str) -> int:
     return hour * HOUR + minute
 
 
+@lru_cache(maxsize=DAY)
 def show_time(minutes: int) -> str:
     hour, minute = divmod(minutes, HOUR)
     return f"{hour % 12 or 12}:{minute:02} {'AM' if minutes < NOON else 'PM'}"

@@ -45,13 +45,20 @@ def nest(values: Mapping[str, str]) -> Document:
     A row that no path names is blank. Past a few hundred of those, the rows close up instead.
     """
     tree: dict[str, Any] = {}
+    found = {"": tree}  # rows by prefix, so that only a row's first path is walked
     for path, value in values.items():
+        prefix, dot, last = path.rpartition(".")
+        if (holder := found.get(prefix + dot)) is not None and last not in holder:
+            holder[last] = value
+            continue
         holder, steps = tree, path.split(".", 2 * _DEEPEST)
         while len(steps) > 2 and _ROW_NUMBER.fullmatch(steps[1]):
             if not isinstance(holder.setdefault(steps[0], {}), dict):
                 break
             holder, steps = holder[steps[0]].setdefault(int(steps[1]), {}), steps[2:]
         key = ".".join(steps)
+        if key == last:
+            found[prefix + dot] = holder
         # A value where there are rows, like rows where there is a value, is an unknown item.
         holder[f"{key}." if key in holder else key] = value
     spare = _MOST_GAPS

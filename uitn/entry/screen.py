@@ -25,6 +25,7 @@ from uitn.entry.fields import FOCUS, Typing, whole_number, worth_keeping
 from uitn.entry.markup import Markup
 from uitn.entry.models import Draft
 from uitn.entry.notes import Assessment, worst_first
+from uitn.entry.posts import form_fields, with_token_only
 from uitn.entry.tickets import Ticket
 from uitn.records.errors import Declined
 from uitn.registry.models import Account, Participant
@@ -35,7 +36,7 @@ ACTION, REVISION = "_action", "_revision"
 
 def _posted_fields(request: HttpRequest) -> dict[str, str]:
     if request.content_type != "application/json":
-        return {name: str(text) for name, text in request.POST.items()}
+        return form_fields(request)
     try:
         fields = json.loads(request.body)
     except (ValueError, RecursionError):
@@ -49,10 +50,10 @@ def _posted_fields(request: HttpRequest) -> dict[str, str]:
     }
 
 
-def _forged(request: HttpRequest) -> HttpResponseBase | None:
+def _forged(request: HttpRequest, fields: Mapping[str, str]) -> HttpResponseBase | None:
     """Django's own refusal, if the post lacks a valid CSRF token."""
     guard = CsrfViewMiddleware(lambda _: HttpResponse())
-    return guard.process_view(request, lambda _: HttpResponse(), (), {})
+    return guard.process_view(with_token_only(request, fields), lambda _: HttpResponse(), (), {})
 
 
 # Login and CSRF are checked in dispatch(), so that the typing is kept when either fails.
@@ -102,7 +103,7 @@ class Screen(View, ABC):
         self.locate(**place)
         if self.ticket and live:
             return self._check(self.ticket)
-        if refusal := _forged(request):
+        if refusal := _forged(request, self.fields):
             if not self.ticket:
                 return refusal
             declined = Declined("Your login was renewed, so nothing was saved yet. Save again.")

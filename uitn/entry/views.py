@@ -32,7 +32,7 @@ REOPEN, OVERRULE = "_reopen", "_overrule"
 class FormScreen(Screen):
     @cached_property
     def casebook(self) -> Casebook:
-        return Casebook(self.participant)
+        return Casebook(self.participant, recall=self.request.content_type == "application/json")
 
     def assess(self, typing: Typing) -> Assessment:
         document = typing.document

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from datetime import datetime
+from functools import lru_cache
 from typing import Any
 from uuid import UUID, uuid4
 
@@ -12,6 +14,9 @@ from uitn.crf.items import Group, Segment
 from uitn.crf.layout import Layout
 from uitn.crf.skips import apply_skips
 from uitn.records.models import Record
+from uitn.records.upserts import upsert
+
+_REMEMBERED_CASEBOOKS = 32
 
 
 def _record_lookup(group: Group) -> str:
@@ -66,6 +71,16 @@ def load_all(records: Iterable[Record]) -> dict[UUID, Reading]:
     return readings
 
 
+@lru_cache(maxsize=_REMEMBERED_CASEBOOKS)
+def _remembered(stamps: tuple[tuple[Record, Layout, int, datetime], ...]) -> dict[UUID, Reading]:
+    return load_all(record for record, *_ in stamps)
+
+
+def recall_all(records: Iterable[Record]) -> dict[UUID, Reading]:
+    """`load_all`, remembered until one of the records changes. Never base a write on it."""
+    return _remembered(tuple((r, r.layout, r.version, r.updated_at) for r in records))
+
+
 def load(record: Record) -> Answers:
     return load_all([record])[record.pk].answers
 
@@ -115,15 +130,9 @@ def write(record: Record, before: Answers | None, after: Answers) -> None:
         for row in new_rows[group]:
             was = old.pop(row.id, None)
             if was is None or was.stored != row.stored or _place(was) != _place(row):
-                link = {group.parent_field: _place(row)[0] or record.pk}
-                changed.append(
-                    group.model(id=row.id, position=row.position, **link, **_columns(row))
-                )
-        table = group.model._base_manager
-        if changed:
-            names = ["position", group.parent_field, *(item.name for item in group.items)]
-            table.bulk_create(
-                changed, update_conflicts=True, update_fields=names, unique_fields=["id"]
-            )
+                values = (row.stored.get(item.name) for item in group.items)
+                changed.append((row.id, row.position, _place(row)[0] or record.pk, *values))
+        names = ["id", "position", group.parent_field, *(item.name for item in group.items)]
+        upsert(group.model, names, changed)
         if old:
-            table.filter(pk__in=list(old)).update(position=None)
+            group.model._base_manager.filter(pk__in=list(old)).update(position=None)
