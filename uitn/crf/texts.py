@@ -12,8 +12,12 @@ MOST_CHARACTERS = 4000
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
 
+def without_id_separators(text: str) -> str:
+    return re.sub(r"[\s\u2010-\u2015-]", "", text)
+
+
 def read_study_id(text: str) -> str:
-    digits = re.sub(r"[\s\u2010-\u2015-]", "", text)
+    digits = without_id_separators(text)
     if not re.fullmatch(r"[0-9]+", digits):
         raise Unreadable("is not a study ID, which is eight digits.")
     if len(digits) != ID_DIGITS:

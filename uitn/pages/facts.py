@@ -121,14 +121,14 @@ def edit_facts(request: HttpRequest, study_id: str) -> HttpResponse:
     if form.is_valid():
         facts, seen, reason = form.facts, form.cleaned_data["seen"], form.cleaned_data["reason"]
         # A confirmation holds only for the date that the warning was about.
-        ticked = request.POST.get("confirmed") == str(facts.randomized)
+        confirmed = request.POST.get("confirmed") == str(facts.randomized)
         act = Act(account(request), reason)
         try:
-            set_facts(act, her, facts, based_on=seen, confirmed=ticked and bool(reason))
+            set_facts(act, her, facts, based_on=seen, confirmed=confirmed and bool(reason))
         except NeedsConfirmation as warning:
-            context |= {"warning": warning, "ticked": ticked}
+            context["warning"] = warning
             form["reason"].help_text = "Say why she was randomized all the same."
-            if ticked:
+            if confirmed:
                 form.add_error("reason", "Give a reason to confirm the warning.")
         except Declined as cause:
             her.refresh_from_db()

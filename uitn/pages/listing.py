@@ -10,8 +10,9 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from uitn.crf.catalogue import Eligibility, Trial
-from uitn.crf.texts import ID_DIGITS, read_study_id
+from uitn.crf.texts import ID_DIGITS, read_study_id, without_id_separators
 from uitn.crf.unreadable import Unreadable
+from uitn.records.participant_trail import once_known_as
 from uitn.records.states import Status
 from uitn.records.visibility import visible_participants, visible_records, visible_sites
 from uitn.registry.models import Account, Participant
@@ -32,7 +33,7 @@ def standing_today() -> Case:
 
 
 def read_part_of_id(text: str) -> str:
-    digits = re.sub(r"[\s\u2010-\u2015-]", "", text)
+    digits = without_id_separators(text)
     if re.fullmatch("[0-9]+", digits) and len(digits) < ID_DIGITS:
         return digits
     return read_study_id(text)
@@ -43,6 +44,9 @@ class Filters(forms.Form):
     site = forms.ChoiceField(required=False)
     trial = forms.ChoiceField(choices=ANY + Trial.choices, required=False)
     standing = forms.ChoiceField(choices=ANY + Eligibility.choices, required=False)
+    randomized = forms.ChoiceField(
+        choices=[*ANY, ("not-eligible", "Not shown as eligible")], required=False
+    )
     keyed = forms.ChoiceField(
         label="Forms",
         choices=[*ANY, ("incomplete", "Some incomplete"), ("none", "None keyed")],
@@ -69,6 +73,8 @@ class Filters(forms.Form):
         }
         found = found.alias(today=standing_today())
         found = found.filter(**{lookup: value for lookup, value in lookups.items() if value})
+        if asked["randomized"]:
+            found = found.exclude(randomized=None).exclude(today=Eligibility.ELIGIBLE)
         live = visible_records(self.user).exclude(status=Status.VOIDED)
         hers = live.filter(participant=OuterRef("pk"))
         if asked["keyed"] == "incomplete":
@@ -95,4 +101,6 @@ def find(request: HttpRequest) -> HttpResponse:
         return participants(request)
     if found := visible_participants(user).filter(study_id=study_id).first():
         return redirect(found)
-    return render(request, "pages/not_enrolled.html", {"study_id": study_id})
+    corrected = once_known_as(study_id, visible_participants(user))
+    context = {"study_id": study_id, "corrected": corrected}
+    return render(request, "pages/not_enrolled.html", context)

@@ -15,7 +15,7 @@ from uitn.entry.drafts import drafts_of
 from uitn.pages.wording import changes_shown, values_shown
 from uitn.records import states
 from uitn.records.models import FindingState, NotDone, Record
-from uitn.records.participant_trail import SUBJECT
+from uitn.records.participant_trail import FORM_MOVED, SUBJECT
 from uitn.records.states import Status, Step
 from uitn.records.visibility import visible_findings, visible_participants, visible_records
 from uitn.registry.roles import Right
@@ -94,6 +94,15 @@ def participant(request: HttpRequest, study_id: str) -> HttpResponse:
 def history(request: HttpRequest, study_id: str) -> HttpResponse:
     her = participant_or_404(request, study_id)
     entries = TrailEntry.objects.filter(subject=SUBJECT, subject_id=str(her.pk)).order_by("-id")
-    page = page_of(request, entries)
-    rows = [(entry, changes_shown(entry.changes)) for entry in page.rows]
+    page = page_of(request, entries.select_related("user"))
+    moves = {entry: entry.changes[0] for entry in page.rows if entry.action == FORM_MOVED}
+    # Where a form went is told only to those who may still see it.
+    moved = visible_records(account(request)).filter(pk__in=[move.old for move in moves.values()])
+    records = {str(record.pk): record for record in moved.select_related("participant")}
+    rows = [
+        {"entry": entry, "move": moves[entry], "record": records.get(moves[entry].old)}
+        if entry in moves
+        else {"entry": entry, "changes": changes_shown(entry.changes)}
+        for entry in page.rows
+    ]
     return render(request, "pages/history.html", {"participant": her, "page": page, "rows": rows})

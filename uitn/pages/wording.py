@@ -11,6 +11,7 @@ LABELS = {
     "trial": "Trial",
     "site": "Site",
     "screened_before_as": "Earlier study ID",
+    "standing": "Standing",
     MEDICATIONS: "Discharge medications",
 } | {key: item.label for key, item in FACT_ITEMS.items()}
 
@@ -28,7 +29,7 @@ def values_shown(values: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 
 def changes_shown(changes: Iterable[Change]) -> list[tuple[str, str, str]]:
-    """Each as a label, the old value and the new. A form's code is its own label."""
+    """Each as a label, the old value and the new."""
     return [
         (LABELS.get(each.key, each.key), _shown(each.key, each.old), _shown(each.key, each.new))
         for each in changes

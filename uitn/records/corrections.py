@@ -15,7 +15,7 @@ from uitn.records.casebook import Casebook, LiveForm
 from uitn.records.errors import Declined, check_reason
 from uitn.records.models import Record
 from uitn.records.not_done import withdraw_mark
-from uitn.records.participant_trail import described, log
+from uitn.records.participant_trail import FORM_MOVED, ID_CORRECTED, described, log
 from uitn.records.participants import free_study_id, known_trial
 from uitn.records.states import Step
 from uitn.registry.models import Participant, Site
@@ -49,10 +49,10 @@ def _restamp(act: Act, form: LiveForm, participant: Participant, action: str) ->
 
 
 def correct_study_id(act: Act, participant: Participant, study_id: str) -> Participant:
-    with _correcting(act, participant, "ID corrected") as casebook:
+    with _correcting(act, participant, ID_CORRECTED) as casebook:
         casebook.participant.study_id = free_study_id(study_id)
         for form in casebook.forms:
-            _restamp(act, form, casebook.participant, "ID corrected")
+            _restamp(act, form, casebook.participant, ID_CORRECTED)
     return casebook.participant
 
 
@@ -91,7 +91,8 @@ def move_form(act: Act, record: Record, target: Participant, version: int | None
             if finding.severity == Severity.REFUSED and finding.rule.startswith("duplicate"):
                 raise Declined(f"It cannot go to {target}: {finding.text}")
         _restamp(act, form, target, "moved")
-        log(act, "form moved away", source.participant, {spec.code: str(record.pk)}, {})
+        moved, to = {spec.code: str(record.pk)}, {spec.code: target.study_id}
+        log(act, FORM_MOVED, source.participant, moved, to)
         withdraw_mark(act, target, spec)
         Casebook(target).recheck(act)
     return form.record

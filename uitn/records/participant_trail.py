@@ -3,10 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
+from django.db.models import QuerySet
+
 from uitn.audit import trail
+from uitn.audit.models import TrailEntry
 from uitn.registry.models import Participant
 
 SUBJECT = "participant"
+ID_CORRECTED = "ID corrected"
+# Its one change has the form's code as key, the record's id as old and the new holder's ID as new.
+FORM_MOVED = "form moved away"
 
 
 def described(participant: Participant) -> dict[str, Any]:
@@ -33,3 +39,17 @@ def log(
         subject = trail.Subject(SUBJECT, participant.pk, participant.study_id, participant.pk)
         trail.append(act, action, subject, changes)
     return bool(changes)
+
+
+def once_known_as(study_id: str, among: QuerySet[Participant]) -> QuerySet[Participant]:
+    """Those who had this ID until it was corrected."""
+    corrections = TrailEntry.objects.filter(
+        subject=SUBJECT, action=ID_CORRECTED, participant_pk__in=among.values("pk")
+    )
+    holders = [
+        entry.participant_pk
+        for entry in corrections
+        if entry.participant_pk
+        and any((change.key, change.old) == ("study_id", study_id) for change in entry.changes)
+    ]
+    return among.filter(pk__in=holders).order_by("study_id")

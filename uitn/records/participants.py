@@ -96,4 +96,6 @@ def set_facts(
             if not confirmed:
                 raise NeedsConfirmation(f"She is not eligible on that date. {standing.reason}")
             check_reason(act.reason, "randomizing someone who is not shown as eligible")
+            shown = {"standing": f"{Eligibility(standing.eligibility).label}. {standing.reason}"}
+            log(act, "randomized while not shown as eligible", participant, {}, shown)
     return participant
