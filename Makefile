@@ -7,7 +7,7 @@ ARGS ?=
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check \
 	--constraint requirements.lock --editable
 
-.PHONY: help demo run test test-postgres lint lock screenshots
+.PHONY: help demo run test test-postgres lint bench lock screenshots
 
 help:
 	@echo "make demo           open a synthetic study"
@@ -15,6 +15,7 @@ help:
 	@echo "make test           run the tests on SQLite"
 	@echo "make test-postgres  run the tests, but for the browser's, on a throwaway PostgreSQL"
 	@echo "make lint           check style, types, import layers and migrations"
+	@echo "make bench          measure speed against the targets (needs Chromium)"
 	@echo "make lock           write requirements.lock again (needs uv)"
 	@echo "make screenshots    take the pictures in docs/images again (needs Chromium)"
 
@@ -41,6 +42,9 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/uitn makemigrations --check --dry-run
+
+bench: .venv/.installed-dev
+	$(BIN)/python -m benchmarks $(ARGS)
 
 lock:
 	$(UV) pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 \

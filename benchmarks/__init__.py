@@ -1,0 +1,1 @@
+"""Measure the product against its speed targets. See docs/performance.md."""

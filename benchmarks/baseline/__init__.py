@@ -1,0 +1,1 @@
+"""What ours is measured against: a diary in the stock Django admin."""
