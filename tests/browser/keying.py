@@ -81,7 +81,10 @@ def paste(page, text):
     )
 
 
-def save(page, keys="Control+s"):
-    with page.expect_navigation():
-        page.keyboard.press(keys)
-    page.wait_for_load_state()
+def save(page, keys=None):
+    """Press keys that lead to another page; or else the Save button."""
+    with page.expect_event("load"):
+        if keys:
+            page.keyboard.press(keys)
+        else:
+            page.get_by_role("button", name="Save", exact=True).click()

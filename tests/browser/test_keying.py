@@ -2,7 +2,16 @@ import pytest
 from playwright.sync_api import expect
 
 from tests import documents
-from tests.browser.keying import budgeted_keys, cell, focused, open_screen, paste, save, values
+from tests.browser.keying import (
+    budgeted_keys,
+    cell,
+    draft_is,
+    focused,
+    open_screen,
+    paste,
+    save,
+    values,
+)
 from tests.screens import fields_of, new_url
 from uitn.crf import catalogue, checking
 from uitn.crf.document import canonical_values
@@ -99,11 +108,47 @@ def test_keys_move_about_a_diary(diary):
     expect(diary.get_by_role("dialog")).to_contain_text("Next finding")
 
 
-def test_saving_part_way_keeps_her_place(diary):
-    cell(diary, "D.5.pads").fill("3")
+def test_typing_goes_on_through_a_save(study, page):
+    document = documents.f206(events=2)
+    keys = budgeted_keys(document)
+    open_screen(page, new_url(document)).keyboard.type(keys[:120])
+    page.keyboard.press("Control+S")
+    page.keyboard.type(keys[120:])
+    first_day = study.document(Record.objects.get())["D"][0]["id"]
+    assert "/edit/" in page.url
+    save(page, "Control+Enter")
+    assert stored_as(document)
+    assert study.document(Record.objects.get())["D"][0]["id"] == first_day
+
+
+def test_a_confirmation_stays_with_its_row_when_rows_move(study, diary):
+    for row in (2, 3):
+        cell(diary, f"D.2.events.{row}.voided").fill("40")
+    save(diary, "Control+Enter")
+    diary.keyboard.type("first\nsecond")
+    cell(diary, "D.2.events.2.time").focus()
+    diary.keyboard.press("Alt+i")
+    diary.keyboard.type("8a\n1\n5\n")
+    save(diary, "Control+Enter")
+    assert dict(Record.objects.get().findings.values_list("path", "accepted_reason")) == {
+        "D.2.events.3.voided": "first",
+        "D.2.events.4.voided": "second",
+    }
+
+
+def test_reloading_after_a_refusal_shows_the_newest_typing(diary):
+    cell(diary, "D.1.pads").fill("zz")
     save(diary)
-    assert focused(diary) == "D.5.pads"
-    expect(diary.locator("#guide")).to_contain_text("Saved")
+    cell(diary, "D.1.pads").fill("4")
+    draft_is(diary, "saved")
+    diary.reload()
+    assert values(diary)["D.1.pads"] == "4"
+
+
+def test_a_pasted_block_may_begin_with_an_empty_cell(diary):
+    cell(diary, "D.1.events.2.urgency").focus()
+    paste(diary, "\t12\n")
+    assert values(diary)["D.1.events.2.voided"] == "12"
 
 
 def test_a_row_keeps_its_identity_through_removal_insertion_and_an_error(study, diary):

@@ -93,7 +93,7 @@ def test_two_tabs_are_told_of_each_other(study, open_as):
 def test_a_double_click_then_back_and_save_make_one_form(study, open_as):
     page = open_screen(open_as(study.coordinator), new_url(documents.f13()))
     page.keyboard.type(budgeted_keys(documents.f13()))
-    with page.expect_navigation():
+    with page.expect_event("load"):
         page.get_by_role("button", name="Save", exact=True).dblclick()
     page.go_back()
     page.wait_for_selector("#entry.live")

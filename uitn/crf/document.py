@@ -6,6 +6,7 @@ from typing import Any
 from uuid import UUID
 
 from uitn.crf.answers import Answers
+from uitn.crf.codes import STRUCK
 from uitn.crf.findings import Finding, Severity
 from uitn.crf.items import MOST_ROWS, Item, Segment
 from uitn.crf.layout import Layout
@@ -119,8 +120,9 @@ def _read_rows(answers: Answers, segment: Segment, given: object, refusals: list
             row = answers.add_row(segment, position)
             row.id = read_id(typed.get("id"))
             _read_group(row, typed, ("id",), refusals)
-            if not (row.stored or row.refused or any(row.children.values())):
-                answers.children[segment.name].pop()  # It held only strikes that mean blank.
+            said = any(value != STRUCK for value in row.stored.values())
+            if not (said or row.refused or any(row.children.values())):
+                answers.children[segment.name].pop()  # It held only strikes, which mean blank.
 
 
 def read_id(given: object) -> str:

@@ -57,7 +57,7 @@ class Finding:
     @property
     def token(self) -> str:
         """Names this finding, with these values, between showing it and confirming it."""
-        return f"{self.rule}:{self.path}:{self.basis}"
+        return f"{self.rule}:{self.answers.id or self.answers.prefix}:{self.key}:{self.basis}"
 
     def as_data(self) -> dict[str, str]:
         return {

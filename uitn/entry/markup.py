@@ -207,7 +207,8 @@ def rows_to_show(segment: Segment, typed: Mapping[str, Any]) -> Sequence[Mapping
 
 
 def _blank(row: Mapping[str, Any]) -> bool:
-    return all(all(map(_blank, v)) if isinstance(v, list) else not v for v in row.values())
+    values = (value for key, value in row.items() if key != "id")
+    return all(all(map(_blank, v)) if isinstance(v, list) else not v for v in values)
 
 
 def _number(member: Member) -> str:

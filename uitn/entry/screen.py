@@ -81,6 +81,10 @@ class Screen(View, ABC):
     def store(self, typing: Typing, action: str) -> HttpResponseBase:
         """Save and say where to go next, or raise `Declined`."""
 
+    def store_in_place(self, typing: Typing, ticket: Ticket) -> dict[str, Any]:
+        """Save while she types on, and tell the script how that went."""
+        return {"needsPage": True}
+
     def turn_away(self) -> HttpResponseBase | None:
         """Where to go instead, if there is nothing to key here."""
         return None
@@ -178,9 +182,12 @@ class Screen(View, ABC):
 
     def _check(self, ticket: Ticket) -> JsonResponse:
         self._keep(ticket, whole_number(self.fields.get(REVISION, "")))
-        assessment = self.assess(Typing.from_fields(self.fields))
+        typing = Typing.from_fields(self.fields)
+        stored = self.store_in_place(typing, ticket) if self.fields.get(ACTION) == "save" else {}
+        assessment = self.assess(typing)
         return JsonResponse(
-            script_data.check_data(assessment)
+            {"draft": ticket.tab, **stored}
+            | script_data.check_data(assessment)
             | {
                 "read": script_data.respellings(assessment, self.fields),
                 "rival": drafts.has_rival(ticket),
@@ -204,7 +211,6 @@ class Screen(View, ABC):
         **extra: Any,
     ) -> HttpResponse:
         # Until she has tried to save, blanks that she has yet to reach are not held against her.
-        place = self.request.GET.get("at", "")
         judged = attempted or typing.version > 0
         shown = assessment if judged else Assessment(assessment.answers, [], assessment.namesakes)
         reasons = typing.confirmations
@@ -224,8 +230,8 @@ class Screen(View, ABC):
             "script_data": {
                 "form": script_data.group_data(self.layout.root),
                 "check": script_data.check_data(assessment),
-                "judged": judged and not place,
-                "focus": "" if declined else typing.controls.get(FOCUS, place),
+                "judged": judged,
+                "focus": "" if declined else typing.controls.get(FOCUS, ""),
             },
             **self.details(typing, declined),
             **extra,

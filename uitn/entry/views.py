@@ -1,11 +1,12 @@
 """Key a new form, or change a stored one."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
-from urllib.parse import urlencode
 from uuid import uuid4
 
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from django.shortcuts import redirect
 
@@ -13,15 +14,17 @@ from uitn.audit.trail import Act
 from uitn.crf import checking
 from uitn.crf.alignment import differences
 from uitn.crf.rules import counted
-from uitn.entry.fields import FOCUS, RECORD, VERSION, Typing
+from uitn.entry import drafts, tickets
+from uitn.entry.fields import RECORD, VERSION, Typing
 from uitn.entry.notes import Assessment, namesakes_in, notes_on
 from uitn.entry.screen import Screen
+from uitn.entry.tickets import Ticket
 from uitn.records import states
 from uitn.records.casebook import Casebook, LiveForm
 from uitn.records.errors import Declined, NeedsConfirmation
 from uitn.records.models import Record
 from uitn.records.proposals import Envelope, propose
-from uitn.records.saving import Saved, Stale, save_form
+from uitn.records.saving import Refused, Saved, Stale, save_form
 from uitn.records.visibility import visible_records
 from uitn.registry.roles import Right
 from uitn.web.lookups import participant_or_404, record_or_404, spec_or_404
@@ -42,21 +45,21 @@ class FormScreen(Screen):
         notes = notes_on(proposal.checked.findings, ledger)
         return Assessment(reading.answers, notes, namesakes_in(reading.answers, proposal.staffing))
 
-    def store(self, typing: Typing, action: str) -> HttpResponseBase:
-        if overruled := self.fields.get(OVERRULE):
-            typing.controls[VERSION] = overruled
-        saved = save_form(
+    def _save(self, typing: Typing, *, complete: bool = False) -> Saved:
+        return save_form(
             Act(self.user, typing.reason),
             self.participant,
             self.spec,
             typing.document,
-            complete=action == "complete",
+            complete=complete,
             confirmations=typing.confirmations,
             reopen=REOPEN in self.fields,
         )
-        return self._after_saving(saved, typing.controls.get(FOCUS) if action == "save" else None)
 
-    def _after_saving(self, saved: Saved, go_on_at: str | None) -> HttpResponseBase:
+    def store(self, typing: Typing, action: str) -> HttpResponseBase:
+        if overruled := self.fields.get(OVERRULE):
+            typing.controls[VERSION] = overruled
+        saved = self._save(typing, complete=action == "complete")
         record, request = saved.record, self.request
         if record.finished:
             said = f"{record.form} is saved and complete." if saved.changed else "Nothing changed."
@@ -67,8 +70,19 @@ class FormScreen(Screen):
             messages.warning(request, f"Saved as incomplete. Settle {count} to complete it.")
         else:
             messages.success(request, "Saved. Nothing stands in the way of completing it.")
-        place = f"?{urlencode({'at': go_on_at[:60]})}" if go_on_at else ""
-        return redirect(record.url("edit-form") + place)
+        return redirect(record.url("edit-form"))
+
+    def store_in_place(self, typing: Typing, ticket: Ticket) -> dict[str, Any]:
+        try:
+            record = self._save(typing).record
+        except Refused as refused:
+            return {"refused": f"Not saved. {refused.refusals[0].message}"}
+        except Declined:
+            return super().store_in_place(typing, ticket)
+        drafts.discard(ticket)
+        onward = replace(ticket, route=EditForm.route, record=str(record.pk), opened_on=None)
+        hidden = {RECORD: record.pk, VERSION: record.version, tickets.FIELD: onward.signed()}
+        return {"saved": {"url": record.url(EditForm.route), "hidden": hidden}}
 
     def details(self, typing: Typing, declined: Declined | None) -> dict[str, Any]:
         stored = self.casebook.find(typing.record_id)
@@ -88,12 +102,14 @@ class NewForm(FormScreen):
         self.spec = spec_or_404(place["slug"])
         self.layout = self.spec.layout()
 
+    @property
+    def _copies(self) -> QuerySet[Record]:
+        live = visible_records(self.user).exclude(status=states.Status.VOIDED)
+        return live.filter(participant=self.participant, form=self.spec.code)
+
     @cached_property
     def _only_copy(self) -> Record | None:
-        live = visible_records(self.user).exclude(status=states.Status.VOIDED)
-        return live.filter(
-            participant=self.participant, form=self.spec.code, only_copy=True
-        ).first()
+        return self._copies.filter(only_copy=True).first()
 
     def turn_away(self) -> HttpResponseBase | None:
         if self.spec.trial != self.participant.trial:
@@ -102,6 +118,9 @@ class NewForm(FormScreen):
             return redirect(self.participant)
         if self._only_copy:
             said = f"She already has an {self.spec.code}. A second would be refused as a duplicate."
+            messages.warning(self.request, said)
+        elif self._copies.filter(status=states.Status.INCOMPLETE).exists():
+            said = f"This is another {self.spec.code}. Her incomplete one is on her page."
             messages.warning(self.request, said)
         return None
 

@@ -25,13 +25,17 @@ export class Edits {
 
   get last() { return this.done.at(-1); }
 
-  record(name, undo, focus) {
-    this.done.push({ name, undo });
+  record(name, undo, focus, obstacle = () => "") {
+    this.done.push({ name, undo, obstacle });
     this.changed(focus);
+    this.fresh = true; // until anything else is typed or done
   }
 
+  /** Returns a message if the last edit cannot be undone. */
   undo() {
-    if (this.done.length) this.changed(this.done.pop().undo());
+    const obstacle = this.last?.obstacle();
+    if (this.last && !obstacle) this.changed(this.done.pop().undo());
+    return obstacle;
   }
 
   /** Returns a message if the row cannot be inserted. */
@@ -53,21 +57,24 @@ export class Edits {
     segment.grow();
     const focus = (segment.rows[index] ?? segment.rows.at(-1)).cells[Math.max(column, 0)];
     if (row.blank) return this.changed(focus);
+    const obstacle = () => (
+      segment.full && !segment.rows.at(-1).blank ? `The limit is ${segment.item.most} rows. Empty the last one first.` : ""
+    );
     return this.record(`Restore ${name}`, () => {
-      if (segment.full && segment.rows.at(-1).blank) segment.remove(segment.rows.at(-1));
+      if (segment.full) segment.remove(segment.rows.at(-1));
       return segment.insert(Math.min(index, segment.rows.length), row).cells[0];
-    }, focus);
+    }, focus, obstacle);
   }
 
   /** Set cells to new texts. Undoing leaves alone any cell that has been retyped since. */
   overwrite(name, texts, focus) {
-    const before = new Map([...texts.keys()].map((cell) => [cell, cell.input.value]));
+    const before = new Map([...texts.keys()].map((cell) => [cell, [cell.input.value, cell.typedAt]]));
     for (const [cell, text] of texts) {
       cell.input.value = text;
       cell.typedAt = 0;
     }
     this.record(name, () => {
-      for (const [cell, text] of before) if (!cell.typedAt) cell.input.value = text;
+      for (const [cell, was] of before) if (!cell.typedAt) [cell.input.value, cell.typedAt] = was;
       return focus ?? [...before.keys()][0];
     }, focus);
   }

@@ -1,6 +1,6 @@
 // The keyboard. templates/entry/keys.html lists these keys for the user.
 
-import { blockAround, blocksOf, focusOn, horizontal, nextStop, previousStop, vertical } from "./moves.js";
+import { blockAround, blocksOf, focusOn, horizontal, isStop, nextStop, previousStop, vertical } from "./moves.js";
 import { cellOf } from "./sheet.js";
 import { choiceBeside } from "./staff.js";
 
@@ -46,7 +46,7 @@ function withAlt(screen, { code }, cell) {
   const row = cell?.row.segment && cell.row;
   if (/^Digit[1-9]$/.test(code)) return focusOn(blocksOf(form)[code.at(-1) - 1]?.cells[0]);
   if (code === "KeyN") return focusOn(screen.checks.after(cell));
-  if (code === "KeyZ") return edits.undo();
+  if (code === "KeyZ") return screen.complain(edits.undo());
   if (code === "KeyK") return edits.clearSkipped();
   if (code === "KeyI" && row) return screen.complain(edits.insertAbove(row));
   if (code === "KeyX" && row) return edits.remove(row);
@@ -54,11 +54,12 @@ function withAlt(screen, { code }, cell) {
   return false;
 }
 
-function withControl(screen, { key }) {
-  if (key === "s") return screen.press('[name="_action"][value="save"], [data-finish]');
-  if (key === "Enter") return screen.press("[data-finish]");
+function withControl(screen, event) {
+  const key = event.key.toLowerCase();
+  if (key === "s") return screen.saving.inPlace();
+  if (key === "enter") return screen.element.querySelector("[data-finish]").click();
   // Straight after a paste or a removal there is no typing for the browser to undo.
-  if (key === "z" && screen.justEdited) return screen.edits.undo();
+  if (key === "z" && screen.edits.fresh) return screen.complain(screen.edits.undo());
   return false;
 }
 
@@ -77,6 +78,9 @@ function handle(screen, event) {
   if (control) return !event.altKey && withControl(screen, event);
   if (event.altKey) return withAlt(screen, event, cell || undefined);
   if (cell) return inCell(screen, event, cell);
+  if (key === "Tab" && event.shiftKey && target === screen.element.querySelector(".entry-bar .actions :is(input, button)")) {
+    return focusOn(screen.form.allCells().findLast(isStop));
+  }
   if (key !== "Enter") return false;
   if (target.matches(".confirm, #reason")) return inReason(screen, event);
   // One Enter too many after the last item must not press the button that it reached.

@@ -6,6 +6,7 @@ import { Edits, parseBlock } from "./edits.js";
 import { listenToKeys } from "./keys.js";
 import { focusOn, isStop } from "./moves.js";
 import { offerDates } from "./offers.js";
+import { Saving } from "./saving.js";
 import { Row, cellOf, rowOf } from "./sheet.js";
 import { applySkips, gateKeys, showMeaning } from "./skips.js";
 import { beeper } from "./sound.js";
@@ -19,10 +20,12 @@ class Screen {
     this.element = element;
     this.form = new Row(data.form, element);
     this.gates = gateKeys(data.form);
-    this.checks = new Checks(this.form, data.judged, beeper(byId("sound")));
+    this.beep = beeper(byId("sound"));
+    this.checks = new Checks(this.form, data.judged, this.beep);
+    this.saving = new Saving(this);
     this.edits = new Edits(this.form, (cell) => this.edited(cell));
-    this.sync = new Sync(element.getAttribute("action"), {
-      collect: () => ({ fields: this.fields(), snapshot: snapshotOf(this.form) }),
+    this.sync = new Sync({
+      collect: () => ({ url: element.getAttribute("action"), fields: this.fields(), snapshot: snapshotOf(this.form) }),
       answered: (result, snapshot) => this.answered(result, snapshot),
       status: (state, count) => showStatus(state, count, this.rival),
     });
@@ -37,11 +40,7 @@ class Screen {
 
   start(path) {
     const linked = byId(location.hash.slice(1)) ?? byId(`item-${path}`);
-    if (linked && this.goTo(linked)) {
-      // The page has scrolled past what the server had to say.
-      this.complain(document.querySelector("main > .notice")?.textContent ?? "", "pending");
-      return;
-    }
+    if (linked && this.goTo(linked)) return;
     const refused = this.checks.shown.some(({ state }) => state === "refused");
     const question = byId("declined") && !refused && (byId("declined").querySelector("input") ?? byId("reason"));
     const worst = byId("findings")?.querySelector("li");
@@ -56,7 +55,7 @@ class Screen {
   }
 
   fields() {
-    const fields = {};
+    const fields = this.saving.takeAction();
     byId("focus").value = this.current?.input.isConnected ? this.current.path : "";
     for (const { name, value, type } of this.element.querySelectorAll("input, textarea, select")) {
       if (name && value && type !== "checkbox") fields[name] = value;
@@ -79,7 +78,6 @@ class Screen {
   typed(cell) {
     const { row } = cell;
     cell.typedAt = Date.now();
-    this.justEdited = false;
     showMeaning(cell);
     if (this.gates.has(cell.item.key) || cell.asked === false) {
       applySkips(row);
@@ -94,7 +92,7 @@ class Screen {
   }
 
   edited(cell) {
-    this.justEdited = true;
+    this.edits.fresh = false;
     this.refresh();
     if (cell?.input.isConnected) focusOn(cell);
     if (!this.checks.furthest?.input.isConnected) this.checks.furthest = cell;
@@ -114,6 +112,7 @@ class Screen {
 
   answered(result, snapshot) {
     this.rival = result.rival;
+    this.saving.answered(result);
     for (const cell of this.checks.receive(result, snapshot)) this.respell(cell);
     showNamesakes(this.element, result.namesakes);
     offerDates(this.form);
@@ -133,8 +132,8 @@ class Screen {
     const typed = this.checks.typingIn === cell;
     this.checks.left();
     this.respell(cell);
-    // After the focus has moved, so that the draft says where she is.
-    if (typed) setTimeout(() => this.leaving || this.sync.soon());
+    // After the focus has moved and been painted: the draft says where she is, and delays no frame.
+    if (typed) requestAnimationFrame(() => setTimeout(() => this.saving.leaving || this.sync.soon()));
   }
 
   complain(message, state = "refused") {
@@ -155,27 +154,6 @@ class Screen {
     say("That was the last item. Press Space or Ctrl+Enter to save.");
   }
 
-  press(selector) {
-    this.element.querySelector(selector).click();
-  }
-
-  async submit(button) {
-    if (this.leaving || (button.dataset.ask && !confirm(button.dataset.ask))) return;
-    this.leaving = true;
-    if (!await this.sync.reachable()) {
-      this.leaving = false;
-      this.complain("The server cannot be reached, so the form is not saved yet. Keep this page open.");
-      return;
-    }
-    // Logging in again in another tab changes the token.
-    const token = /(?:^|; )csrftoken=([^;]+)/.exec(document.cookie)?.[1];
-    if (token) this.element.querySelector('[name="csrfmiddlewaretoken"]').value = token;
-    const action = Object.assign(document.createElement("input"), { type: "hidden", name: "_action", value: button.value });
-    this.element.append(action);
-    this.element.submit();
-    action.remove();
-  }
-
   clicked(event) {
     const remove = event.target.closest(".remove");
     const link = event.target.closest('a[href^="#item-"], a[href^="#section-"]');
@@ -187,7 +165,7 @@ class Screen {
   pasted(event) {
     const cell = cellOf(event.target);
     const text = event.clipboardData.getData("text/plain");
-    const isBlock = cell?.item.kind === "text" ? text.includes("\t") : /[\t\n]/.test(text.trim());
+    const isBlock = cell?.item.kind === "text" ? text.includes("\t") : /[\t\n]/.test(text.replace(/[\r\n]+$/, ""));
     if (!cell?.inGrid || !isBlock) return;
     event.preventDefault();
     this.complain(this.edits.paste(cell, parseBlock(text)));
@@ -197,6 +175,7 @@ class Screen {
     const on = (type, handler) => this.element.addEventListener(type, handler);
     const onCell = (type, handler) => on(type, ({ target }) => cellOf(target) && handler(cellOf(target)));
     on("input", ({ target }) => {
+      this.edits.fresh = false;
       if (cellOf(target)) this.typed(cellOf(target));
       else if (target.name) this.sync.changed(target);
     });
@@ -207,16 +186,15 @@ class Screen {
     on("paste", (event) => this.pasted(event));
     on("submit", (event) => {
       event.preventDefault();
-      this.submit(event.submitter ?? { value: "save", dataset: {} });
+      this.saving.submit(event.submitter?.value ?? "save", event.submitter?.dataset.ask);
     });
-    byId("undo").addEventListener("click", () => this.edits.undo());
+    byId("undo").addEventListener("click", () => this.complain(this.edits.undo()));
     byId("clear-skipped").addEventListener("click", () => this.edits.clearSkipped());
     byId("show-keys").addEventListener("click", () => byId("keys").showModal());
     addEventListener("online", () => this.sync.unsaved.size && this.sync.send());
-    addEventListener("pagehide", () => this.leaving || this.sync.part());
-    addEventListener("pageshow", () => { this.leaving = false; });
+    addEventListener("pagehide", () => this.saving.leaving || this.sync.part());
     addEventListener("beforeunload", (event) => {
-      if (this.leaving || !this.sync.unsaved.size) return;
+      if (this.saving.leaving || !this.sync.unsaved.size) return;
       this.sync.send();
       event.preventDefault();
     });

@@ -8,6 +8,9 @@ export const rowOf = (element) => rowsByElement.get(element.closest("tr, .block"
 
 const capitalized = (text) => text[0].toUpperCase() + text.slice(1);
 
+// crypto.randomUUID is missing on a plain HTTP page.
+const newId = () => [...crypto.getRandomValues(new Uint8Array(16))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+
 export class Cell {
   constructor(row, item, input) {
     Object.assign(this, { row, item, input, asked: true });
@@ -81,6 +84,8 @@ export class Row {
     this.segments = this.members.filter((member) => member instanceof Segment);
     if (segment) {
       [this.idInput] = own('input[type="hidden"]');
+      // With an id from the start, a row keeps its confirmations wherever it is moved.
+      this.idInput.value ||= newId();
       [this.removeButton] = own(".remove");
       [this.position] = own(".position");
     }
@@ -95,7 +100,7 @@ export class Row {
   }
 
   get blank() {
-    return this.cells.every((cell) => !cell.text)
+    return this.cells.every((cell) => !cell.text || cell.text === "-2")
       && this.segments.every((segment) => segment.rows.every((row) => row.blank));
   }
 

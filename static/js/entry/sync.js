@@ -7,9 +7,9 @@ const PATIENCE = 10000;
 const LARGEST_PARTING_REQUEST = 60000;
 
 export class Sync {
-  /** `collect()` gives the fields and a snapshot; `answered(result, snapshot)` gets both back. */
-  constructor(url, { collect, answered, status }) {
-    Object.assign(this, { url, collect, answered, status });
+  /** `collect()` gives a URL, the fields and a snapshot, which comes back with the result. */
+  constructor({ collect, answered, status }) {
+    Object.assign(this, { collect, answered, status });
     this.revision = 0;
     this.unsaved = new Map(); // what has changed, and the revision that will carry it
     this.trouble = "";
@@ -29,22 +29,26 @@ export class Sync {
     this.timer ??= setTimeout(() => this.send(), delay);
   }
 
+  stop() {
+    clearTimeout(this.timer);
+    this.timer = null;
+  }
+
   report() {
     this.status(this.trouble || (this.unsaved.size ? "saving" : "saved"), this.unsaved.size);
   }
 
   request() {
-    const { fields, snapshot } = this.collect();
+    const { url, fields, snapshot } = this.collect();
     this.revision += 1;
     const body = JSON.stringify({ ...fields, _revision: String(this.revision) });
     const options = { method: "POST", headers: { "Content-Type": "application/json" }, body };
-    return { options, snapshot, revision: this.revision };
+    return { url, options, snapshot, revision: this.revision };
   }
 
   /** One request at a time. Resolves once that request has been answered, or has failed. */
   send() {
-    clearTimeout(this.timer);
-    this.timer = null;
+    this.stop();
     this.sending ??= this.exchange().finally(() => {
       this.sending = null;
       this.report();
@@ -62,10 +66,10 @@ export class Sync {
   }
 
   async exchange() {
-    const { options, snapshot, revision } = this.request();
+    const { url, options, snapshot, revision } = this.request();
     let result;
     try {
-      const response = await fetch(this.url, { ...options, signal: AbortSignal.timeout(PATIENCE) });
+      const response = await fetch(url, { ...options, signal: AbortSignal.timeout(PATIENCE) });
       if (!response.ok) {
         this.trouble = response.status >= 500 ? "offline" : "turned-down";
         return;
@@ -80,21 +84,18 @@ export class Sync {
     if (!result.signedOut) this.answered(result, snapshot);
   }
 
-  /** Whether the server can be reached, so that posting the form will not lose the page. */
-  async reachable() {
-    await this.sending;
+  /** Send all that is typed by now. Says whether the server could be reached. */
+  async flush() {
+    while (this.sending) await this.sending;
     await this.send();
-    clearTimeout(this.timer);
-    this.timer = null;
-    if (this.trouble === "offline") this.later(RETRY);
     return this.trouble !== "offline";
   }
 
   /** A last try as the tab closes. */
   part() {
     if (!this.unsaved.size) return;
-    const { options } = this.request();
+    const { url, options } = this.request();
     const keepalive = options.body.length < LARGEST_PARTING_REQUEST;
-    fetch(this.url, { ...options, keepalive }).catch(() => {});
+    fetch(url, { ...options, keepalive }).catch(() => {});
   }
 }

@@ -1,0 +1,76 @@
+// Saving: in place, so that typing can go on, or by posting the page.
+
+const UNREACHABLE = "The server cannot be reached, so the form is not saved yet. Keep this page open.";
+
+export class Saving {
+  constructor(screen) {
+    Object.assign(this, { screen, leaving: false, wanted: false });
+    // So that reloading a page which answered a post does not post its old values again.
+    history.replaceState(null, "", location.href);
+    addEventListener("pageshow", () => this.leave(false));
+  }
+
+  field(name) {
+    return this.screen.element.querySelector(`[name="${name}"]`);
+  }
+
+  /** What the next request to the server carries besides the typing. */
+  takeAction() {
+    const { wanted } = this;
+    this.wanted = false;
+    return wanted ? { _action: "save" } : {};
+  }
+
+  async inPlace() {
+    const { sync } = this.screen;
+    // A change to a complete form ends on that form's own page.
+    if (this.field("_reason") || sync.trouble === "signed-out") return this.submit("save");
+    this.wanted = true;
+    if (!await sync.flush()) this.screen.complain(UNREACHABLE);
+    return undefined;
+  }
+
+  answered({ draft, saved, refused, needsPage }) {
+    const { screen } = this;
+    if (saved) {
+      screen.element.setAttribute("action", saved.url);
+      for (const [name, value] of Object.entries(saved.hidden)) this.field(name).value = value;
+      document.querySelector(".draft-notice button")?.setAttribute("disabled", "");
+      screen.complain("Saved as incomplete. Keep typing, or press Ctrl+Enter to complete it.", "saved");
+    }
+    if (!this.leaving) history.replaceState(null, "", `${screen.element.getAttribute("action")}?draft=${draft}`);
+    if (refused || needsPage) screen.beep();
+    if (refused) screen.complain(refused);
+    if (needsPage) this.submit("save");
+  }
+
+  /** Keys typed from here on would be lost with the page, so it plainly takes none. */
+  leave(leaving) {
+    const { element } = this.screen;
+    this.leaving = leaving;
+    element.classList.toggle("leaving", leaving);
+    element.querySelector(".entry-columns").inert = leaving;
+  }
+
+  async submit(action, question) {
+    const { screen } = this;
+    if (this.submitting || this.leaving || (question && !confirm(question))) return;
+    this.submitting = true;
+    const reachable = await screen.sync.flush();
+    this.submitting = false;
+    if (!reachable) {
+      screen.complain(UNREACHABLE);
+      return;
+    }
+    screen.sync.stop();
+    this.leave(true);
+    screen.complain("Saving…", "pending");
+    // Logging in again in another tab changes the token.
+    const token = /(?:^|; )csrftoken=([^;]+)/.exec(document.cookie)?.[1];
+    if (token) for (const input of document.getElementsByName("csrfmiddlewaretoken")) input.value = token;
+    const input = Object.assign(document.createElement("input"), { type: "hidden", name: "_action", value: action });
+    screen.element.append(input);
+    screen.element.submit();
+    input.remove();
+  }
+}
