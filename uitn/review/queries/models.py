@@ -1,0 +1,69 @@
+"""A query, and the thread of all that was said and done about it."""
+
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+
+from uitn.records.models import USER, Record, StoredFinding
+from uitn.review.queries.states import Move, QueryState
+
+
+class Query(models.Model):
+    """It is about a row's id and an item's key. Without a key, it is about the whole row."""
+
+    record = models.ForeignKey(Record, models.PROTECT, related_name="queries")
+    row = models.CharField(max_length=36, blank=True)
+    key = models.CharField(max_length=20, blank=True)
+    finding = models.ForeignKey(
+        StoredFinding, models.PROTECT, null=True, blank=True, related_name="queries"
+    )
+    question = models.TextField()
+    state = models.CharField(max_length=10, choices=QueryState)
+    raised_at = models.DateTimeField()
+    raised_by = models.ForeignKey(USER, models.PROTECT, related_name="+")
+
+    # Derived at each save of the form, so that a list need load no form.
+    path = models.CharField(max_length=60)
+    place = models.TextField()
+    row_removed = models.BooleanField(default=False)
+
+    # Derived at each step of the thread.
+    latest = models.TextField(blank=True)
+    updated_at = models.DateTimeField()
+
+    class Meta:
+        constraints = (
+            models.CheckConstraint(condition=Q(state__in=QueryState.values), name="query_state"),
+        )
+        indexes = (
+            models.Index(fields=("state", "raised_at", "id")),
+            models.Index(fields=("raised_at", "id")),
+        )
+        verbose_name_plural = "queries"
+
+    def __str__(self) -> str:
+        return f"Query {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("query", args=[self.pk])
+
+    @property
+    def where(self) -> str:
+        return f"{self.place} (row removed)" if self.row_removed else self.place
+
+
+class Message(models.Model):
+    """One step of a thread. None is ever changed."""
+
+    query = models.ForeignKey(Query, models.PROTECT, related_name="thread")
+    move = models.CharField(max_length=10, choices=Move)
+    text = models.TextField(blank=True)
+    corrections = models.JSONField(default=list)  # each a label, an old and a new value, as shown
+    at = models.DateTimeField()
+    by = models.ForeignKey(USER, models.PROTECT, related_name="+")
+
+    class Meta:
+        ordering = ("id",)
+
+    def __str__(self) -> str:
+        return f"{self.move} {self.query_id}"
