@@ -16,6 +16,7 @@ from uitn.crf.findings import Severity
 from uitn.crf.layout import Layout
 from uitn.crf.models import ItemModel
 from uitn.crf.wording import Wording, current_wording
+from uitn.records import seals  # noqa: F401 (Django finds its models through this module)
 from uitn.records.states import FINISHED, Status
 from uitn.registry.models import Participant, Staff
 
@@ -232,3 +233,13 @@ class NotDone(models.Model):
 
     def __str__(self) -> str:
         return f"{self.form} not done"
+
+
+class Blindfold(models.Model):
+    """Keeps a form from the user who is to key it again. `visibility` reads these."""
+
+    record = models.OneToOneField(Record, models.CASCADE, related_name="blindfold")
+    user = models.ForeignKey(USER, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"{self.record_id} is kept from {self.user_id}"

@@ -27,6 +27,10 @@ def described(participant: Participant) -> dict[str, Any]:
     }
 
 
+def subject_of(participant: Participant) -> trail.Subject:
+    return trail.Subject(SUBJECT, participant.pk, participant.study_id, participant.pk)
+
+
 def log(
     act: trail.Act,
     action: str,
@@ -36,8 +40,7 @@ def log(
 ) -> bool:
     """Append the differences, if there are any."""
     if changes := trail.changes_between(before, after):
-        subject = trail.Subject(SUBJECT, participant.pk, participant.study_id, participant.pk)
-        trail.append(act, action, subject, changes)
+        trail.append(act, action, subject_of(participant), changes)
     return bool(changes)
 
 

@@ -11,7 +11,7 @@ from uitn.crf.dates import show_date
 from uitn.crf.facts import FACT_ITEMS, Facts
 from uitn.crf.texts import read_study_id
 from uitn.crf.unreadable import Unreadable, quoted
-from uitn.records.acts import actor, reread
+from uitn.records.acts import actor, check_unlocked, reread
 from uitn.records.casebook import Casebook
 from uitn.records.errors import Declined, NeedsConfirmation, check_reason
 from uitn.records.participant_trail import described, log
@@ -40,6 +40,7 @@ def enrol(
 ) -> Participant:
     actor(act).require(Right.KEY, site.pk)
     with trail.writing():
+        check_unlocked(None)
         participant = Participant.objects.create(
             study_id=free_study_id(study_id),
             trial=known_trial(trial).value,

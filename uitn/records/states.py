@@ -1,4 +1,7 @@
-"""The one table of what each status allows. Who may do it is in `registry.roles`."""
+"""The one table of what each status allows. Who may do it is in `registry.roles`.
+
+Under a participant's or the study's lock no step is allowed: `acts.reread` sees to that.
+"""
 
 from enum import Enum
 
@@ -26,6 +29,9 @@ class Step(Enum):
     REOPEN = "reopened"
     ACCEPT = "given a waiver or a confirmation"
     VOID = "voided"
+    SIGN = "signed"
+    LOCK = "locked"
+    UNLOCK = "unlocked"
 
 
 _INCOMPLETE, _COMPLETE, _SIGNED = Status.INCOMPLETE, Status.COMPLETE, Status.SIGNED
@@ -35,6 +41,9 @@ TRANSITIONS: dict[Step, dict[Status, Status]] = {
     Step.COMPLETE: {_INCOMPLETE: _COMPLETE},
     Step.REOPEN: {_COMPLETE: _INCOMPLETE},
     Step.ACCEPT: {_INCOMPLETE: _INCOMPLETE, _COMPLETE: _COMPLETE, _SIGNED: _SIGNED},
+    Step.SIGN: {_COMPLETE: _SIGNED},
+    Step.LOCK: dict.fromkeys((_COMPLETE, _SIGNED), Status.LOCKED),
+    Step.UNLOCK: {Status.LOCKED: _COMPLETE},  # and on to signed, if its signature stands
     Step.VOID: dict.fromkeys((_INCOMPLETE, _COMPLETE, _SIGNED), Status.VOIDED),
 }
 
@@ -45,5 +54,6 @@ def allows(status: str, step: Step) -> bool:
 
 def after(status: str, step: Step) -> Status:
     if not allows(status, step):
-        raise Declined(f"This form is {status}, so it cannot be {step.value}.")
+        again = " again" if status == step.value else ""
+        raise Declined(f"This form is {status}, so it cannot be {step.value}{again}.")
     return TRANSITIONS[step][Status(status)]
