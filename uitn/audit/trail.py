@@ -71,6 +71,11 @@ def append(act: Act, action: str, subject: Subject, changes: Sequence[Change] = 
     )
 
 
+def head() -> object:
+    """Differs after any act in the study, so it says whether something remembered still holds."""
+    return TrailEntry.objects.order_by("-id").values_list("id", "at").first()
+
+
 def changes_between(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[Change]:
     """The differences between two sets of plain values."""
     return [

@@ -40,6 +40,7 @@ def read_time(text: str) -> int:
 
 
 @lru_cache(maxsize=DAY)
+@lru_cache(maxsize=DAY)
 def show_time(minutes: int) -> str:
     hour, minute = divmod(minutes, HOUR)
     return f"{hour % 12 or 12}:{minute:02} {'AM' if minutes < NOON else 'PM'}"

@@ -20,7 +20,7 @@ def whole_number(text: str) -> int:
 
 
 def _is_path(name: str) -> bool:
-    return not name.startswith("_") and name != "csrfmiddlewaretoken"
+    return name[:1] != "_" and name != "csrfmiddlewaretoken"
 
 
 def worth_keeping(fields: Mapping[str, str]) -> dict[str, str]:

@@ -30,7 +30,7 @@ class Note:
             "message": finding.message,
             "text": finding.text[:1].upper() + finding.text[1:],
             "awaits": finding.answers.prefix + awaited.key if awaited else None,
-            "evidence": [row.prefix for row in finding.evidence],
+            "evidence": [row.prefix + row.group.items[0].key for row in finding.evidence],
         }
 
 

@@ -18,6 +18,7 @@ from django.views import View
 from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt
 
+from uitn.audit import trail
 from uitn.crf.catalogue import FormSpec
 from uitn.crf.layout import Layout
 from uitn.entry import drafts, rows, script_data, tickets
@@ -28,10 +29,14 @@ from uitn.entry.notes import Assessment, worst_first
 from uitn.entry.posts import form_fields, with_token_only
 from uitn.entry.tickets import Ticket
 from uitn.records.errors import Declined
+from uitn.records.seals import lock_over
 from uitn.registry.models import Account, Participant
 from uitn.web.lookups import account
 
 ACTION, REVISION = "_action", "_revision"
+
+_RECENT: dict[object, "Screen"] = {}
+_MOST_RECENT = 100
 
 
 def _posted_fields(request: HttpRequest) -> dict[str, str]:
@@ -104,9 +109,9 @@ class Screen(View, ABC):
         if not request.user.is_authenticated:
             return redirect_to_login(request.get_full_path())
         self.user = account(request)
-        self.locate(**place)
         if self.ticket and live:
             return self._check(self.ticket)
+        self.locate(**place)
         if refusal := _forged(request, self.fields):
             if not self.ticket:
                 return refusal
@@ -119,7 +124,7 @@ class Screen(View, ABC):
         wanted = request.GET.get("draft")
         draft = next((d for d in own if str(d.pk) == wanted), own[0] if own else None)
         if draft is None:
-            return self.turn_away() or self._show(*self.begin())
+            return self._locked_out() or self.turn_away() or self._show(*self.begin())
         typing = Typing.from_fields(draft.fields)
         others = [each for each in own if each is not draft]
         return self._show(typing, self.assess(typing), draft, resumed=draft, other_drafts=others)
@@ -144,6 +149,12 @@ class Screen(View, ABC):
         if self.ticket:
             drafts.discard(self.ticket)
         return response
+
+    def _locked_out(self) -> HttpResponseBase | None:
+        if lock := lock_over(self.participant):
+            messages.error(self.request, lock.refusal)
+            return redirect(self.participant)
+        return None
 
     def _drafts(self) -> QuerySet[Draft]:
         return self.user.drafts.filter(
@@ -180,11 +191,26 @@ class Screen(View, ABC):
         messages.info(self.request, "Your login had ended. All your typing is kept as a draft.")
         return redirect_to_login(f"{self.request.path}?draft={ticket.tab}")
 
+    def _located(self) -> "Screen":
+        self.locate(**self.kwargs)
+        return self
+
+    def _recently_located(self) -> "Screen":
+        """An earlier check's screen, with all it loaded, if the study has not changed since."""
+        key = (self.user.pk, tuple(self.user.roles), self.request.path, trail.head())
+        if (screen := _RECENT.get(key)) is None:
+            if len(_RECENT) >= _MOST_RECENT:
+                _RECENT.clear()
+            screen = _RECENT[key] = self._located()
+        return screen
+
     def _check(self, ticket: Ticket) -> JsonResponse:
+        saving = self.fields.get(ACTION) == "save"
+        screen = self._located() if saving else self._recently_located()
         self._keep(ticket, whole_number(self.fields.get(REVISION, "")))
         typing = Typing.from_fields(self.fields)
-        stored = self.store_in_place(typing, ticket) if self.fields.get(ACTION) == "save" else {}
-        assessment = self.assess(typing)
+        stored = self.store_in_place(typing, ticket) if saving else {}
+        assessment = screen.assess(typing)
         return JsonResponse(
             {"draft": ticket.tab, **stored}
             | script_data.check_data(assessment)

@@ -51,11 +51,9 @@ def respellings(assessment: Assessment, typed: Mapping[str, str]) -> dict[str, s
     for answers in assessment.answers.walk():
         prefix, stored = answers.prefix, answers.stored
         for item in answers.group.items:
-            text = typed.get(prefix + item.key)
-            if text and item.name in stored and item.kind is not TEXT:
-                shown = item.show(stored[item.name])
-                if shown != text:
-                    read[prefix + item.key] = shown
+            text, value = typed.get(prefix + item.key), stored.get(item.name)
+            if text and value is not None and item.kind is not TEXT and item.show(value) != text:
+                read[prefix + item.key] = item.show(value)
     return read
 
 

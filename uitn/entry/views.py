@@ -35,7 +35,7 @@ REOPEN, OVERRULE = "_reopen", "_overrule"
 class FormScreen(Screen):
     @cached_property
     def casebook(self) -> Casebook:
-        return Casebook(self.participant, recall=self.request.content_type == "application/json")
+        return Casebook(self.participant)
 
     def assess(self, typing: Typing) -> Assessment:
         document = typing.document

@@ -31,12 +31,9 @@ class LiveForm:
 
 
 class Casebook:
-    """For a write, make one inside `trail.writing()`, from a participant read there too.
+    """For a write, make one inside `trail.writing()`, from a participant read there too."""
 
-    `recall` is for live checks, which write nothing and would load the same forms at every pause.
-    """
-
-    def __init__(self, participant: Participant, *, recall: bool = False) -> None:
+    def __init__(self, participant: Participant) -> None:
         self.participant = participant
         live = Record.objects.filter(participant=participant).exclude(status=Status.VOIDED)
         records = list(live.order_by("created_at", "id"))
@@ -48,7 +45,7 @@ class Casebook:
         attributions = Attribution.objects.filter(record__in=ids)
         for record_id, key, person in attributions.values_list("record", "key", "staff"):
             staff[record_id][key] = str(person)
-        readings = storage.recall_all(records) if recall else storage.load_all(records)
+        readings = storage.recall_all(records)
         self.forms = []
         for record in records:
             record.participant = participant

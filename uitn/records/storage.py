@@ -77,7 +77,7 @@ def _remembered(stamps: tuple[tuple[Record, Layout, int, datetime], ...]) -> dic
 
 
 def recall_all(records: Iterable[Record]) -> dict[UUID, Reading]:
-    """`load_all`, remembered until one of the records changes. Never base a write on it."""
+    """`load_all`, remembered until one of the records changes. Leave its answers unchanged."""
     return _remembered(tuple((r, r.layout, r.version, r.updated_at) for r in records))
 
 

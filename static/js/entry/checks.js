@@ -10,17 +10,10 @@ function element(tag, className, text) {
   return Object.assign(document.createElement(tag), { className, textContent: text });
 }
 
-/** Paths as they are now. An answer is read against this, since rows may move before it comes. */
+/** Each cell's path and text now. An answer is read against this: rows may move before it comes. */
 export function snapshotOf(form) {
-  const members = new Map();
-  const texts = new Map();
-  const rows = new Map();
-  for (const member of form.flat()) {
-    members.set(member.path, member);
-    if (member instanceof Cell) texts.set(member, member.input.value);
-    else member.rows.forEach((row, index) => rows.set(`${member.path}.${index + 1}.`, row));
-  }
-  return { members, texts, rows };
+  const { order } = form.shape;
+  return { order, paths: order.map((member) => member.path), texts: order.map((member) => member.input?.value) };
 }
 
 export class Checks {
@@ -33,29 +26,30 @@ export class Checks {
     this.marked = [...form.element.querySelectorAll(".said")].map((said) => said.closest(".line"));
   }
 
-  reach(cell, order = this.form.flat()) {
-    if (order.indexOf(cell) > order.indexOf(this.furthest)) this.furthest = cell;
+  reach(cell) {
+    if (this.form.placeOf(cell) > this.form.placeOf(this.furthest)) this.furthest = cell;
   }
 
   /** Take a check's result. Returns the cells that now show how their typing was read. */
-  receive({ findings, read = {} }, { members, texts, rows }) {
-    const unchanged = (member) => !(member instanceof Cell) || member.input.value === texts.get(member);
+  receive({ findings, read = {} }, { order, paths, texts }) {
+    const memberAt = (path) => (path ? order[paths.indexOf(path)] : undefined);
+    const unchanged = (member) => member.input?.value === texts[order.indexOf(member)];
     this.findings = findings
       .map((finding) => ({
         ...finding,
-        at: members.get(finding.path),
-        awaits: members.get(finding.awaits),
-        evidence: finding.evidence.map((prefix) => rows.get(prefix)),
+        at: memberAt(finding.path),
+        awaits: memberAt(finding.awaits),
+        evidence: finding.evidence.map((path) => memberAt(path)?.row),
       }))
       .filter(({ at }) => at && unchanged(at));
     for (const item of this.saved) {
-      item.at ??= members.get(item.dataset.path);
+      item.at ??= memberAt(item.dataset.path);
       const stands = this.findings.some(({ at, rule }) => at === item.at && rule === item.dataset.rule);
       if (item.at && unchanged(item.at)) item.classList.toggle("mended", !stands);
     }
     const respelt = [];
     for (const [path, text] of Object.entries(read)) {
-      const cell = members.get(path);
+      const cell = memberAt(path);
       if (!cell || !unchanged(cell)) continue;
       cell.reading = { of: cell.input.value, text };
       if (cell.input !== document.activeElement) respelt.push(cell);
@@ -77,11 +71,11 @@ export class Checks {
   }
 
   due() {
-    const order = new Map(this.form.flat().map((member, index) => [member, index]));
-    const frontier = this.judged ? Infinity : order.get(this.furthest) ?? -1;
-    const passed = (member) => order.get(member) < frontier;
+    const { form } = this;
+    const frontier = this.judged ? Infinity : form.placeOf(this.furthest);
+    const passed = (member) => form.placeOf(member) < frontier;
     return this.findings.filter(({ at, awaits }) => (
-      order.has(at) && at !== this.typingIn && (passed(at) || at.text || at.asked === false)
+      form.placeOf(at) >= 0 && at !== this.typingIn && (passed(at) || at.text || at.asked === false)
       && (!awaits || passed(awaits))
     ));
   }
@@ -145,8 +139,7 @@ export class Checks {
 
   /** The cell of the next finding after this one, going round. */
   after(cell) {
-    const order = this.form.flat();
     const cells = this.shown.map(({ at }) => (at instanceof Cell ? at : at.rows[0].cells[0]));
-    return cells.find((each) => order.indexOf(each) > order.indexOf(cell)) ?? cells[0];
+    return cells.find((each) => this.form.placeOf(each) > this.form.placeOf(cell)) ?? cells[0];
   }
 }

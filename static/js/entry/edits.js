@@ -100,7 +100,7 @@ export class Edits {
   }
 
   clearSkipped() {
-    const cells = this.form.allCells().filter(
+    const cells = this.form.shape.cells.filter(
       (cell) => stranded(cell) || (cell.text && cell.row.segment?.asked === false),
     );
     if (cells.length) this.overwrite("Bring back the cleared answers", new Map(cells.map((c) => [c, ""])));

@@ -79,7 +79,7 @@ function handle(screen, event) {
   if (event.altKey) return withAlt(screen, event, cell || undefined);
   if (cell) return inCell(screen, event, cell);
   if (key === "Tab" && event.shiftKey && target === screen.element.querySelector(".entry-bar .actions :is(input, button)")) {
-    return focusOn(screen.form.allCells().findLast(isStop));
+    return focusOn(screen.form.shape.cells.findLast(isStop));
   }
   if (key !== "Enter") return false;
   if (target.matches(".confirm, #reason")) return inReason(screen, event);

@@ -7,7 +7,7 @@ import { listenToKeys } from "./keys.js";
 import { focusOn, isStop } from "./moves.js";
 import { offerDates } from "./offers.js";
 import { Saving } from "./saving.js";
-import { Row, cellOf, rowOf } from "./sheet.js";
+import { Form, cellOf, rowOf } from "./sheet.js";
 import { applySkips, gateKeys, showMeaning } from "./skips.js";
 import { beeper } from "./sound.js";
 import { showNamesakes } from "./staff.js";
@@ -18,21 +18,22 @@ const byId = (id) => document.getElementById(id);
 class Screen {
   constructor(element, data) {
     this.element = element;
-    this.form = new Row(data.form, element);
+    this.form = new Form(data.form, element);
+    this.controls = element.querySelectorAll(':is(input, select)[name^="_"]:not([type="checkbox"])');
     this.gates = gateKeys(data.form);
     this.beep = beeper(byId("sound"));
     this.checks = new Checks(this.form, data.judged, this.beep);
     this.saving = new Saving(this);
     this.edits = new Edits(this.form, (cell) => this.edited(cell));
     this.sync = new Sync({
-      collect: () => ({ url: element.getAttribute("action"), fields: this.fields(), snapshot: snapshotOf(this.form) }),
+      collect: () => this.collect(),
       answered: (result, snapshot) => this.answered(result, snapshot),
       status: (state, count) => showStatus(state, count, this.rival),
     });
     element.classList.add("live");
     showStatus(byId("draft-status").dataset.state, 0);
     this.refresh();
-    this.checks.reach(this.form.allCells().findLast((cell) => cell.text));
+    this.checks.reach(this.form.shape.cells.findLast((cell) => cell.text));
     this.checks.receive(data.check, snapshotOf(this.form));
     this.listen();
     this.start(data.focus);
@@ -45,7 +46,7 @@ class Screen {
     const question = byId("declined") && !refused && (byId("declined").querySelector("input") ?? byId("reason"));
     const worst = byId("findings")?.querySelector("li");
     const attention = question || (worst?.querySelector(".confirm") ?? worst?.querySelector("a"));
-    const stops = this.form.allCells().filter(isStop);
+    const stops = this.form.shape.cells.filter(isStop);
     if (attention) attention.focus();
     else focusOn(stops.find((cell) => !cell.text && !this.checks.judged) ?? stops[0]);
   }
@@ -54,19 +55,23 @@ class Screen {
     return focusOn(cellOf(target) ?? cellOf(target.querySelector('input[id^="item-"], textarea')));
   }
 
-  fields() {
+  /** All that the form would post. The cells are read once, for the snapshot too. */
+  collect() {
+    const snapshot = snapshotOf(this.form);
     const fields = this.saving.takeAction();
     byId("focus").value = this.current?.input.isConnected ? this.current.path : "";
-    for (const { name, value, type } of this.element.querySelectorAll("input, textarea, select")) {
-      if (name && value && type !== "checkbox") fields[name] = value;
-    }
-    return fields;
+    for (const { name, value } of this.controls) fields[name] = value;
+    snapshot.order.forEach((member, place) => {
+      if (snapshot.texts[place]) fields[snapshot.paths[place]] = snapshot.texts[place];
+      for (const [index, { id }] of member.rows?.entries() ?? []) fields[`${snapshot.paths[place]}.${index + 1}.id`] = id;
+    });
+    return { url: this.element.getAttribute("action"), fields, snapshot };
   }
 
   refresh() {
     for (const member of this.form.flat()) member.grow?.();
     applySkips(this.form);
-    this.form.allCells().forEach(showMeaning);
+    this.form.shape.cells.forEach(showMeaning);
     offerDates(this.form);
     this.countStranded();
   }

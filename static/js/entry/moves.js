@@ -13,7 +13,7 @@ export function focusOn(cell) {
   return true;
 }
 
-const stopsIn = (members) => members.filter((member) => member instanceof Cell && isStop(member));
+const stops = (member) => member instanceof Cell && isStop(member);
 
 /** The outermost empty row that a cell is in. */
 function emptyRowAround(cell) {
@@ -23,19 +23,17 @@ function emptyRowAround(cell) {
 }
 
 export function nextStop(form, cell) {
-  const all = form.flat();
   const empty = emptyRowAround(cell);
   const leaves = empty?.segment.rows.slice(empty.index).every((row) => row.blank);
   const from = leaves ? empty.segment : cell;
-  return stopsIn(all.slice(all.indexOf(from) + 1))[0];
+  return form.shape.order.slice(form.placeOf(from) + 1).find(stops);
 }
 
 export function previousStop(form, cell) {
-  const all = form.flat();
-  const before = stopsIn(all.slice(0, all.indexOf(cell))).at(-1);
+  const before = form.shape.order.slice(0, form.placeOf(cell)).findLast(stops);
   const empty = before && emptyRowAround(before);
   // An empty row that she is not in costs one key, as it does going forward.
-  return empty && !empty.allCells().includes(cell) ? stopsIn(empty.flat())[0] : before;
+  return empty && !empty.allCells().includes(cell) ? empty.flat().find(stops) : before;
 }
 
 /** The same column one row up or down; outside a grid, or past its edge, the nearest item. */

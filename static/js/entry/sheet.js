@@ -13,13 +13,12 @@ const newId = () => [...crypto.getRandomValues(new Uint8Array(16))].map((byte) =
 
 export class Cell {
   constructor(row, item, input) {
-    Object.assign(this, { row, item, input, asked: true });
+    Object.assign(this, { row, item, input, path: input.name, asked: true });
     this.line = input.closest(".line");
     this.meaning = input.parentElement.querySelector(".meaning");
     cellsByInput.set(input, this);
   }
 
-  get path() { return this.input.name; }
   get text() { return this.input.value.trim(); }
   get inGrid() { return this.line.tagName === "TR"; }
 }
@@ -62,13 +61,13 @@ export class Segment {
   }
 
   renumber(from = 0) {
+    this.row.form.changedShape();
     this.element.id = `item-${this.path}`;
     for (const row of this.rows.slice(from)) row.rename();
   }
 }
 
 export class Row {
-  /** With no segment, the form itself. */
   constructor(items, element, segment = null) {
     Object.assign(this, { element, segment });
     rowsByElement.set(element, this);
@@ -86,11 +85,13 @@ export class Row {
       [this.idInput] = own('input[type="hidden"]');
       // With an id from the start, a row keeps its confirmations wherever it is moved.
       this.idInput.value ||= newId();
+      this.id = this.idInput.value;
       [this.removeButton] = own(".remove");
       [this.position] = own(".position");
     }
   }
 
+  get form() { return this.segment?.row.form ?? this; }
   get index() { return this.segment.rows.indexOf(this); }
   get prefix() { return this.segment ? `${this.segment.path}.${this.index + 1}.` : ""; }
 
@@ -115,8 +116,10 @@ export class Row {
     this.idInput.name = `${prefix}id`;
     this.removeButton.value = `remove:${prefix.slice(0, -1)}`;
     this.removeButton.ariaLabel = `Remove ${name}`;
-    for (const { input, item } of this.cells) {
-      input.name = prefix + item.key;
+    for (const cell of this.cells) {
+      const { input, item } = cell;
+      cell.path = prefix + item.key;
+      input.name = cell.path;
       input.id = `item-${input.name}`;
       input.ariaLabel = `${name}, ${item.number} ${item.label}`;
     }
@@ -133,4 +136,26 @@ export class Row {
   }
 
   allCells() { return this.flat().filter((member) => member instanceof Cell); }
+}
+
+export class Form extends Row {
+  changedShape() {
+    this.known = null;
+  }
+
+  /** Where everything is. It is worked out once for each arrangement of the rows. */
+  get shape() {
+    if (!this.known) {
+      const order = this.flat();
+      this.known = { order, cells: order.filter((member) => member instanceof Cell) };
+      order.forEach((member, place) => { member.place = place; });
+    }
+    return this.known;
+  }
+
+  /** A member's place in the order of the paper; -1 once its row has been removed. */
+  placeOf(member) {
+    const { order } = this.shape;
+    return member && order[member.place] === member ? member.place : -1;
+  }
 }
