@@ -12,7 +12,7 @@ from uitn.audit.trail import Act
 from uitn.crf import catalogue
 from uitn.crf.catalogue import Trial
 from uitn.crf.samples import Deed, Happening
-from uitn.demo import casting, network
+from uitn.demo import casting, network, sealing
 from uitn.demo.casting import Part
 from uitn.demo.network import VIA, Network
 from uitn.records import actions, not_done, participants
@@ -95,6 +95,7 @@ def fill(size: int, password: str) -> None:
         study.to_withdraw.withdrawn_from = today - timedelta(_WITHDRAWN_DAYS_AGO)
         reason = "The refresher course was not taken in time."
         register(Act(study.admin, reason, VIA, evening), study.to_withdraw)
+        sealing.seal(study, evening + timedelta(hours=2))
 
 
 def _enrol_for_practice(study: Network, at: datetime) -> None:

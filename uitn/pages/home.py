@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 
-from uitn.pages import panels
+from uitn.pages import panels, seal_panels
 from uitn.records.visibility import visible_sites
 from uitn.registry.models import Account
 from uitn.registry.roles import Right, Role
@@ -25,15 +25,18 @@ PANELS = (
     Panel(panels.totals, "top", {Role.COORDINATOR, Role.DATA_MANAGER}),
     Panel(panels.registry, "top", {Role.ADMINISTRATOR}),
     Panel(panels.drafts, "main", {Role.COORDINATOR, Role.DATA_MANAGER}),
+    Panel(panels.forms_due, "main", {Role.COORDINATOR, Role.DATA_MANAGER}),
     Panel(panels.incomplete_forms, "main", {Role.COORDINATOR}),
     Panel(panels.findings_to_settle, "main", {Role.COORDINATOR}),
     Panel(panels.pending_findings, "main", {Role.COORDINATOR}),
     Panel(panels.findings_by_site, "main", {Role.DATA_MANAGER}),
     Panel(panels.oldest_findings, "main", {Role.DATA_MANAGER}),
+    Panel(seal_panels.forms_to_sign, "main", {Role.INVESTIGATOR}),
     Panel(panels.standings, "main", {Role.INVESTIGATOR, Role.DATA_MANAGER}),
     Panel(panels.completed_forms, "main", {Role.INVESTIGATOR}),
     Panel(panels.expiring_certifications, "main", {Role.ADMINISTRATOR}),
     Panel(panels.lapsing_diaries, "side", {Role.COORDINATOR, Role.INVESTIGATOR, Role.DATA_MANAGER}),
+    Panel(seal_panels.locks, "side", {Role.DATA_MANAGER}),
     Panel(panels.recent_work, "side", {Role.COORDINATOR, Role.DATA_MANAGER}),
 )
 

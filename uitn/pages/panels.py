@@ -11,16 +11,18 @@ from uitn.crf.findings import Severity
 from uitn.entry.drafts import drafts_of
 from uitn.pages.listing import standing_today
 from uitn.pages.participant import open_by_severity
+from uitn.records.expectations import expected_today
 from uitn.records.models import FindingState, Record, StoredFinding
 from uitn.records.states import FINISHED, Status
 from uitn.records.visibility import visible_findings, visible_participants, visible_records
+from uitn.registry.holding import EXPIRING_DAYS
 from uitn.registry.models import Account, Certification, Site, Staff
+from uitn.web.paging import capped_count
 
 Context = dict[str, Any]
 
 ROWS = 6
 LAPSING_DAYS = 30
-EXPIRING_DAYS = 60
 
 
 def _records(user: Account) -> QuerySet[Record]:
@@ -77,6 +79,14 @@ def lapsing_diaries(user: Account) -> Context:
     )
     soonest = soon.select_related("standing").order_by("standing__good_until", "study_id")
     return {"participants": soonest[:ROWS], "count": soon.count(), "days": LAPSING_DAYS}
+
+
+def forms_due(user: Account) -> Context:
+    states = "overdue", "due"
+    return {
+        "expected": expected_today(user, *states).select_related("participant")[:ROWS],
+        "counts": [(state, capped_count(expected_today(user, state))) for state in states],
+    }
 
 
 def recent_work(user: Account) -> Context:

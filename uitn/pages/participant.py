@@ -14,8 +14,10 @@ from uitn.crf.findings import Severity
 from uitn.entry.drafts import drafts_of
 from uitn.pages.wording import changes_shown, values_shown
 from uitn.records import states
-from uitn.records.models import FindingState, NotDone, Record
+from uitn.records.expectations import expected_today
+from uitn.records.models import Expectation, FindingState, NotDone, Record
 from uitn.records.participant_trail import FORM_MOVED, SUBJECT
+from uitn.records.seals import lock_over
 from uitn.records.states import Status, Step
 from uitn.records.visibility import visible_findings, visible_participants, visible_records
 from uitn.registry.roles import Right
@@ -45,6 +47,7 @@ class Slot:
     spec: FormSpec
     records: list[Record]
     not_done: NotDone | None
+    expected: Expectation | None
 
     @property
     def has_verdict(self) -> bool:
@@ -66,6 +69,7 @@ def participant(request: HttpRequest, study_id: str) -> HttpResponse:
     )
     live = [record for record in records if record.status != Status.VOIDED]
     marks = her.not_done.filter(withdrawn_at=None).select_related("marked_by")
+    expected = {each.form: each for each in expected_today(user).filter(participant=her)}
     mark_of = {mark.form: mark for mark in marks}
     findings = visible_findings(user).filter(record__participant=her, state=FindingState.OPEN)
     others = visible_participants(user).order_by("study_id")
@@ -73,7 +77,12 @@ def participant(request: HttpRequest, study_id: str) -> HttpResponse:
         "participant": her,
         "verdict": her.standing.today,
         "slots": [
-            Slot(spec, [each for each in live if each.form == spec.code], mark_of.get(spec.code))
+            Slot(
+                spec,
+                [each for each in live if each.form == spec.code],
+                mark_of.get(spec.code),
+                expected.get(spec.code),
+            )
             for spec in catalogue.forms_of(her.trial)
         ],
         "drafts": drafts_of(user).filter(participant=her),
@@ -86,7 +95,8 @@ def participant(request: HttpRequest, study_id: str) -> HttpResponse:
         "facts": values_shown(her.facts.as_data()),
         "earlier": others.filter(screened_again_as=her),
         "later": others.filter(screened_before_as=her),
-        "may_key": user.may(Right.KEY, her.site_id),
+        "lock": (lock := lock_over(her)),
+        "may_key": user.may(Right.KEY, her.site_id) and not lock,
     }
     return render(request, "pages/participant.html", context)
 

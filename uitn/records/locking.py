@@ -32,12 +32,21 @@ def unlock_form(act: Act, record: Record, version: int | None = None) -> None:
         history.log(act, Step.UNLOCK.value, record, history.status_change(was, status))
 
 
+def check_step(participant: Participant | None, step: Step) -> None:
+    """A participant, or the study, can be locked or unlocked now."""
+    if participant:
+        check_unlocked(None)
+    locked = Lock.objects.filter(participant=participant).exists()
+    if locked != (step == Step.UNLOCK):
+        raise Declined(f"{participant or STUDY.name} is {'already' if locked else 'not'} locked.")
+
+
 def lock(act: Act, participant: Participant | None) -> None:
     """Lock a participant; or, given None, the study. Forms keep their statuses."""
     actor(act).require(Right.MANAGE)
     check_reason(act.reason)
     with trail.writing():
-        check_unlocked(participant)
+        check_step(participant, Step.LOCK)
         Lock.objects.create(participant=participant, locked_at=act.at, locked_by=actor(act))
         trail.append(act, Step.LOCK.value, _subject(participant))
 
@@ -47,11 +56,8 @@ def unlock(act: Act, participant: Participant | None) -> None:
     actor(act).require(Right.MANAGE)
     check_reason(act.reason, "unlocking")
     with trail.writing():
-        if participant:
-            check_unlocked(None)
-        deleted, _ = Lock.objects.filter(participant=participant).delete()
-        if not deleted:
-            raise Declined(f"{participant or STUDY.name} is not locked.")
+        check_step(participant, Step.UNLOCK)
+        Lock.objects.filter(participant=participant).delete()
         trail.append(act, Step.UNLOCK.value, _subject(participant))
 
 

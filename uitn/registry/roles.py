@@ -28,6 +28,7 @@ class Right(Enum):
     KEY = ("enrol participants or key their data", _KEYERS)
     MANAGE = ("do a data manager's work", (Role.DATA_MANAGER,))
     SIGN = ("sign forms", (Role.INVESTIGATOR,))
+    SEE_CERTIFICATIONS = ("see certifications", tuple(Role))
     READ_REGISTRY = ("read the registry", (Role.DATA_MANAGER, Role.ADMINISTRATOR))
     ADMINISTER = ("change the registry", (Role.ADMINISTRATOR,))
 

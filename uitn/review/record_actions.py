@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from uitn.audit.trail import Act
 from uitn.records import actions, corrections, states
+from uitn.records.acts import check_unlocked
 from uitn.records.errors import Declined
 from uitn.records.models import Record
 from uitn.records.states import Step
@@ -68,19 +69,21 @@ def accept(
     return redirect(record)
 
 
-def _ask(
+def ask(
     request: HttpRequest,
     record: Record,
     step: Step,
     form: forms.Form,
     template: str,
     perform: Callable[[Act, int], Record],
+    **shown: object,
 ) -> HttpResponse:
-    """Show a form that asks for a reason; once that is given, act."""
+    """Show a form that asks for a reason or a password; once that is given, act."""
     try:
+        check_unlocked(record.participant)
         states.after(record.status, step)
         if form.is_valid():
-            act = Act(account(request), form.cleaned_data["reason"])
+            act = Act(account(request), form.cleaned_data.get("reason", ""))
             return redirect(perform(act, _version_seen(request)))
     except Declined as declined:
         if not form.is_bound:
@@ -90,7 +93,7 @@ def _ask(
     # A slip in the typing must not pass a newer version off as seen.
     told = not form.is_bound or form.non_field_errors()
     version = record.version if told else request.POST.get("version", "")
-    return render(request, template, {"record": record, "form": form, "version": version})
+    return render(request, template, {"record": record, "form": form, "version": version} | shown)
 
 
 def void(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpResponse:
@@ -104,7 +107,7 @@ def void(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpRespon
         return record
 
     form = VoidForm(request.POST or None)
-    return _ask(request, record, Step.VOID, form, "review/void.html", perform)
+    return ask(request, record, Step.VOID, form, "review/void.html", perform)
 
 
 def move(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpResponse:
@@ -120,4 +123,4 @@ def move(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpRespon
         messages.success(request, f"The {record.form} is moved from {study_id} to {typed}.")
         return moved
 
-    return _ask(request, record, Step.EDIT, form, "review/move.html", perform)
+    return ask(request, record, Step.EDIT, form, "review/move.html", perform)

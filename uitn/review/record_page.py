@@ -9,6 +9,8 @@ from django.shortcuts import render
 from uitn.records import storage
 from uitn.records.actions import may_accept, right_to_void
 from uitn.records.models import FindingState, Record, StoredFinding
+from uitn.records.seals import lock_over
+from uitn.records.signing import signatures_on
 from uitn.records.states import Step, allows
 from uitn.records.visibility import visible_findings
 from uitn.registry.models import Account
@@ -32,6 +34,9 @@ def _offered(user: Account, record: Record) -> dict[str, bool]:
         "complete": (Right.KEY, Step.COMPLETE),
         "void": (right_to_void(record), Step.VOID),
         "move": (Right.MANAGE, Step.EDIT),
+        "sign": (Right.SIGN, Step.SIGN),
+        "lock": (Right.MANAGE, Step.LOCK),
+        "unlock": (Right.MANAGE, Step.UNLOCK),
     }
     return {
         action: user.may(right, record.participant.site_id) and allows(record.status, step)
@@ -42,14 +47,15 @@ def _offered(user: Account, record: Record) -> dict[str, bool]:
 def show(request: HttpRequest, record: Record, attempt: Attempt | None = None) -> HttpResponse:
     user = account(request)
     findings = visible_findings(user).filter(record=record).exclude(state=FindingState.RESOLVED)
+    answers, lock = storage.load(record), lock_over(record.participant)
     sheet = Sheet(
         record.layout,
-        storage.load(record),
+        answers,
         dict(record.attributions.values_list("key", "staff__name")),
         findings.select_related("accepted_by").order_by("id"),
     )
-    offered = _offered(user, record)
-    acceptable = {each.pk for each in sheet.findings if may_accept(user, record, each)}
+    offered = {action: may and not lock for action, may in _offered(user, record).items()}
+    acceptable = {each.pk for each in sheet.findings if not lock and may_accept(user, record, each)}
     context = {
         "record": record,
         "sheet": sheet,
@@ -59,6 +65,8 @@ def show(request: HttpRequest, record: Record, attempt: Attempt | None = None) -
         "offered": offered,
         "edit_url": record.url("edit-form") if offered["edit"] else "",
         "attempt": attempt,
+        "lock": lock,
+        "signatures": signatures_on(record, answers),
     }
     return render(request, "review/record.html", context)
 

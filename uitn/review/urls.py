@@ -1,7 +1,7 @@
-from django.urls import path
+from django.urls import include, path
 
 from uitn.review import history_page, record_actions, record_page
-from uitn.review.reports import REPORTS, views
+from uitn.review.reports import REPORTS, screening, views
 from uitn.web.paths import RECORD
 
 urlpatterns = [
@@ -12,7 +12,9 @@ urlpatterns = [
     path(RECORD + "void/", record_actions.void, name="void-form"),
     path(RECORD + "move/", record_actions.move, name="move-form"),
     path(RECORD + "findings/<int:finding_pk>/", record_actions.accept, name="accept-finding"),
+    path("", include("uitn.review.sealing.urls")),
     path("reports/", views.first_report, name="reports"),
+    path("reports/screening/totals/", screening.totals, name="screening-totals"),
     *(
         path(f"reports/{each.slug}/", views.show, {"report": each}, name=each.slug)
         for each in REPORTS

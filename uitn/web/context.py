@@ -2,7 +2,9 @@ from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest
+from django.utils.functional import SimpleLazyObject
 
+from uitn.records.seals import lock_over
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
 
@@ -16,5 +18,6 @@ def page_frame(request: HttpRequest) -> dict[str, Any]:
         "may": {right.name: user.may(right) for right in Right}
         if isinstance(user, Account)
         else {},
+        "study_lock": SimpleLazyObject(lock_over),
         "is_demo": (settings.DATA_DIR / DEMO_MARKER).exists(),
     }

@@ -13,6 +13,7 @@ from django.utils import timezone
 from uitn.crf.dates import show_date
 from uitn.crf.facts import LAST_YEAR
 from uitn.pages.admin.base import CERTIFICATION_DATES, ReasonedForm, RegistryAdmin
+from uitn.pages.admin.withdrawal import ConfirmsImpact
 from uitn.records.errors import Declined
 from uitn.records.registering import check_certification_reason
 from uitn.registry.models import Certification, Staff
@@ -82,19 +83,30 @@ class CertificationRow(forms.ModelForm):  # type: ignore[type-arg]
         return ""
 
 
-class CertificationForm(CertificationRow, ReasonedForm):
+class CertificationForm(ConfirmsImpact, CertificationRow, ReasonedForm):
+    def _post_clean(self) -> None:
+        """Ask only once the model, too, has found nothing wrong."""
+        super()._post_clean()  # type: ignore[misc]
+        if not self.errors:
+            try:
+                self.confirm_impact(self.instance.staff, [self])
+            except forms.ValidationError as unconfirmed:
+                self.add_error(None, unconfirmed)
+
     def clean_reason(self) -> str:
         if complaint := self.lacks_reason():
             raise forms.ValidationError(complaint)
         return str(self.cleaned_data["reason"])
 
 
-class CertificationRows(forms.BaseInlineFormSet):  # type: ignore[type-arg]
+class CertificationRows(ConfirmsImpact, forms.BaseInlineFormSet):  # type: ignore[type-arg]
     def clean(self) -> None:
         super().clean()
         rows = (row for row in self.forms if isinstance(row, CertificationRow))
         for complaint in filter(None, map(CertificationRow.lacks_reason, rows)):
             raise forms.ValidationError(f"{complaint} The box for it is below.")
+        if not any(self.errors):
+            self.confirm_impact(self.instance, self.forms)
 
 
 class CertificationInline(admin.TabularInline):  # type: ignore[type-arg]

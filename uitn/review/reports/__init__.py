@@ -3,6 +3,18 @@
 from typing import Any
 
 from uitn.review.reports.base import Report
+from uitn.review.reports.certifications import Certifications
+from uitn.review.reports.deviations import Deviations
 from uitn.review.reports.edit_checks import EditChecks
+from uitn.review.reports.expected_forms import ExpectedForms
+from uitn.review.reports.pending_edits import PendingEdits
+from uitn.review.reports.screening import Screening
 
-REPORTS: tuple[Report[Any], ...] = (EditChecks(),)
+REPORTS: tuple[Report[Any], ...] = (
+    EditChecks(),
+    PendingEdits(),
+    ExpectedForms(),
+    Deviations(),
+    Screening(),
+    Certifications(),
+)

@@ -29,7 +29,7 @@ def first_report(request: HttpRequest) -> HttpResponse:
 
 
 def _file(report: Report[Any], user: Account, chosen: Chosen) -> HttpResponseBase:
-    rows = report.rows(user, chosen).iterator()
+    rows = report.rows(user, chosen).iterator(chunk_size=2000)
     return csv_response(
         f"{report.slug}-{timezone.localdate()}.csv",
         [column.heading for column in report.columns],

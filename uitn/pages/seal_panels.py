@@ -1,0 +1,31 @@
+"""The home page's panels on signatures and locks."""
+
+from django.db.models import Count, Q
+
+from uitn.audit.models import TrailEntry
+from uitn.pages.panels import ROWS, Context
+from uitn.records.locking import STUDY
+from uitn.records.seals import Lock
+from uitn.records.signing import awaiting_signature
+from uitn.records.states import Status
+from uitn.records.visibility import visible_participants, visible_records
+from uitn.registry.models import Account
+from uitn.web.paging import capped_count
+
+
+def forms_to_sign(user: Account) -> Context:
+    waiting = awaiting_signature(user)
+    oldest = waiting.select_related("participant", "updated_by").order_by("updated_at", "id")
+    return {"records": oldest[: 2 * ROWS], "count": capped_count(waiting)}
+
+
+def locks(user: Account) -> Context:
+    statuses = (Status.SIGNED, Status.LOCKED)
+    sealed = visible_records(user).filter(status__in=statuses)
+    acts = TrailEntry.objects.filter(subject=STUDY.kind, subject_id=str(STUDY.id))
+    hers = Lock.objects.filter(participant__in=visible_participants(user))
+    return sealed.aggregate(**{s.value: Count("pk", filter=Q(status=s)) for s in statuses}) | {
+        "participants": hers.count(),
+        "latest": hers.select_related("participant").order_by("-locked_at", "-id")[:ROWS],
+        "acts": acts.select_related("user").order_by("-id")[:ROWS],
+    }

@@ -1,0 +1,58 @@
+"""What is still open under a form, a participant or the study."""
+
+from dataclasses import dataclass
+
+from django.db.models import Count, Q, QuerySet
+from django.urls import reverse
+
+from uitn.records.models import FindingState, Record, StoredFinding
+from uitn.records.states import FINISHED, Status
+from uitn.records.visibility import visible_records
+from uitn.registry.models import Account, Participant
+from uitn.review.double_entry.models import UNSETTLED, SecondEntry
+from uitn.review.queries.models import Query
+from uitn.review.queries.states import QueryState
+
+
+@dataclass(frozen=True)
+class Open:
+    what: str
+    count: int
+    url: str = ""
+
+
+def open_on_form(user: Account, record: Record, *, unsigned: bool = True) -> list[Open]:
+    records = visible_records(user).filter(pk=record.pk)
+    lacking = [Open("Signatures missing", int(record.status != Status.SIGNED))] if unsigned else []
+    return lacking + _doubts(records, f"?participant={record.participant}&form={record.form}")
+
+
+def open_under(user: Account, participant: Participant | None) -> list[Open]:
+    """Under a participant; or, given None, in the study."""
+    records = visible_records(user).exclude(status=Status.VOIDED)
+    if participant:
+        records = records.filter(participant=participant)
+    signed = Record.objects.filter(signatures__isnull=False, signatures__voided_at=None)
+    counts = records.aggregate(
+        incomplete=Count("pk", filter=Q(status=Status.INCOMPLETE)),
+        unsigned=Count("pk", filter=Q(status__in=FINISHED) & ~Q(pk__in=signed.values("pk"))),
+    )
+    hers = participant.get_absolute_url() if participant else ""
+    incomplete = hers or f"{reverse('participants')}?keyed=incomplete"
+    return [
+        Open("Incomplete forms", counts["incomplete"], incomplete),
+        Open("Complete forms without a signature", counts["unsigned"], hers),
+        *_doubts(records, f"?participant={participant}" if participant else ""),
+    ]
+
+
+def _doubts(records: QuerySet[Record], narrowed: str) -> list[Open]:
+    theirs = Q(record__in=records.values("pk"))
+    findings = StoredFinding.objects.filter(theirs, state=FindingState.OPEN)
+    queries = Query.objects.filter(theirs).exclude(state=QueryState.CLOSED)
+    entries = SecondEntry.objects.filter(theirs, state__in=UNSETTLED)
+    return [
+        Open("Open findings", findings.count(), reverse("edit-checks") + narrowed),
+        Open("Queries not yet closed", queries.count()),
+        Open("Second entries not yet settled", entries.count()),
+    ]
