@@ -15,6 +15,7 @@ from uitn.diary.counting import counted_total
 
 FEWEST_ACCIDENTS = 7
 MONTHS_GOOD = 3
+TOO_FEW = "Too few accidents"
 
 baseline_rules = RuleSet()
 follow_up_rules = RuleSet()
@@ -50,7 +51,7 @@ def verdict(form: Answers, facts: Facts) -> Verdict:
             f"The baseline diary holds {counted(total, 'accident')}; {FEWEST_ACCIDENTS} are needed."
         )
         if total < FEWEST_ACCIDENTS:
-            return Verdict(Eligibility.INELIGIBLE, reason)
+            return Verdict(Eligibility.INELIGIBLE, reason, cause=TOO_FEW)
         return Verdict(Eligibility.ELIGIBLE, reason, last_good_day(form))
     return Verdict(Eligibility.UNDETERMINED, doubt)
 

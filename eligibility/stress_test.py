@@ -8,6 +8,7 @@ from uitn.crf.rules import Context, Findings, RuleSet
 
 HIGHEST_RESIDUAL = 150
 LOWEST_EXCUSING_STAGE = 2
+NO_LEAKAGE, HIGH_RESIDUAL = "No stress leakage", "Residual too high"
 
 rules = RuleSet()
 
@@ -29,7 +30,9 @@ def verdict(form: Answers, facts: Facts) -> Verdict:
     undetermined until then.
     """
     if form["leakage"] == NO:
-        return Verdict(Eligibility.INELIGIBLE, "She did not leak at 300 ml or less.")
+        return Verdict(
+            Eligibility.INELIGIBLE, "She did not leak at 300 ml or less.", cause=NO_LEAKAGE
+        )
     if form["leakage"] != YES:
         return Verdict(Eligibility.UNDETERMINED, "The stress test does not say whether she leaked.")
     residual, stage, at_urodynamics = form.known("residual"), facts.popq_stage, facts.uds_pvr
@@ -46,7 +49,7 @@ def verdict(form: Answers, facts: Facts) -> Verdict:
             f"Both residuals are over {HIGHEST_RESIDUAL} ml ({residual} and {at_urodynamics}),"
             f" and her POP-Q stage is {stage}."
         )
-        return Verdict(Eligibility.INELIGIBLE, reason)
+        return Verdict(Eligibility.INELIGIBLE, reason, cause=HIGH_RESIDUAL)
     return Verdict(Eligibility.ELIGIBLE, f"She leaked at 300 ml or less, and {ground}.")
 
 

@@ -6,8 +6,9 @@ class SisterFormsConfig(AppConfig):
 
     def ready(self) -> None:
         from forms_f13_f21 import models, samples
+        from forms_f13_f21.control_sheet import CONTROL_SHEET
         from forms_f13_f21.rules import f13, f21
-        from uitn.crf import catalogue
+        from uitn.crf import catalogue, schedule
 
         catalogue.register(
             catalogue.FormSpec(
@@ -17,6 +18,7 @@ class SisterFormsConfig(AppConfig):
                 model=models.F13,
                 rules=[*f13.rules],
                 activity=("tested_on",),
+                expected=schedule.at_baseline,
                 sample=samples.STRESS_TEST,
             )
         )
@@ -28,6 +30,8 @@ class SisterFormsConfig(AppConfig):
                 model=models.F21,
                 rules=[*f21.rules],
                 activity=("interviewed_on",),
+                expected=schedule.after_randomization(f21.FIRST_DAY, f21.TARGET_DAY, f21.LAST_DAY),
                 sample=samples.INTERVIEW,
+                printouts=(CONTROL_SHEET,),
             )
         )

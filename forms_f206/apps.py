@@ -7,6 +7,7 @@ class F206Config(AppConfig):
     def ready(self) -> None:
         from forms_f206 import models, rules, samples, series
         from uitn.crf import catalogue
+        from uitn.diary import summaries
         from uitn.diary.rules import DIARY_RULES
 
         catalogue.register(
@@ -18,6 +19,8 @@ class F206Config(AppConfig):
                 rules=[*DIARY_RULES, *rules.rules],
                 activity=("first_valid_day", "distributed_on"),
                 repeat_key=series.ORDER,
+                invalid=summaries.is_invalid,
+                deviation=summaries.deviation,
                 sample=samples.SAMPLER,
             )
         )

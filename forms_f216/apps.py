@@ -6,7 +6,8 @@ class F216Config(AppConfig):
 
     def ready(self) -> None:
         from forms_f216 import models, rules, samples
-        from uitn.crf import catalogue
+        from uitn.crf import catalogue, schedule
+        from uitn.diary import summaries
         from uitn.diary.rules import DIARY_RULES
 
         catalogue.register(
@@ -17,6 +18,9 @@ class F216Config(AppConfig):
                 model=models.F216,
                 rules=[*DIARY_RULES, *rules.rules],
                 activity=("first_valid_day", "distributed_on"),
+                invalid=summaries.is_invalid,
+                deviation=summaries.deviation,
+                expected=schedule.after_randomization(*rules.DUE_DAYS),
                 sample=samples.SAMPLER,
             )
         )

@@ -11,6 +11,7 @@ rules = RuleSet()
 
 CODE = "F216"
 EARLIEST_DAY = 42
+DUE_DAYS = 70, 70, 84  # the first, the target and the last, after randomization
 
 
 @rules.error("window-length")

@@ -67,9 +67,17 @@ def test_the_pages_of_a_data_manager(study, open_as):
     record = study.save(documents.f206(events=2, E5=8)).record
     finding = StoredFinding.objects.first()
     urls = ["/", "/reports/edit-checks/", record.url("record"), record.url("move-form")]
+    urls += [reverse(name) for name in ("expected-forms", "screening", "screening-totals")]
+    urls += [reverse(name) for name in ("pending-edits", "deviations")]
     urls += [f"{record.get_absolute_url()}findings/{finding.pk}/"]
     urls += [reverse(name, args=[study.be_dri.study_id]) for name in ("correct-id", "transfer")]
+    urls += [reverse("lock-study"), reverse("certifications")]
     assert walk(open_as(study.manager), urls) == []
+
+
+def test_the_pages_of_an_investigator(study, open_as):
+    record = study.save(documents.f13(), complete=True).record
+    assert walk(open_as(study.investigator), ["/", record.url("sign-form")]) == []
 
 
 def test_the_pages_of_an_administrator(study, open_as):

@@ -13,7 +13,9 @@ from django.db import models
 from uitn.crf.answers import Answers
 from uitn.crf.facts import Facts
 from uitn.crf.layout import Layout, build_layout
+from uitn.crf.printouts import Printout
 from uitn.crf.rules import Rule
+from uitn.crf.schedule import Expected
 from uitn.crf.wording import Wording, current_wording
 
 if TYPE_CHECKING:
@@ -36,6 +38,13 @@ class Verdict:
     eligibility: Eligibility
     reason: str
     good_until: date | None = None
+    cause: str = ""  # of being ineligible: one of its form's `causes`
+
+
+@dataclass(frozen=True)
+class Deviation:
+    whose: str
+    description: str
 
 
 @dataclass(frozen=True)
@@ -61,7 +70,12 @@ class FormSpec:
     # The items that tell two copies apart, and order them. Empty: one for a participant.
     repeat_key: Sequence[str] = ()
     verdict: Callable[[Answers, Facts], Verdict] | None = None
+    causes: Sequence[str] = ()  # for which the verdict can be ineligible
+    invalid: Callable[[Answers], bool] | None = None
+    deviation: Callable[[Answers], Deviation | None] | None = None
+    expected: Expected | None = None
     sample: Sampler | None = None
+    printouts: Sequence[Printout] = ()
     _layouts: dict[Wording, Layout] = field(default_factory=dict)
 
     @property

@@ -14,7 +14,7 @@ from uitn.crf.checking import Checked, Reading, check, rules_of
 from uitn.crf.findings import Severity
 from uitn.crf.rules import Context, OtherForm
 from uitn.crf.staff import Staffing
-from uitn.records import history, storage
+from uitn.records import expectations, history, storage
 from uitn.records.findings import Ledger
 from uitn.records.models import Attribution, Record, Standing, StoredFinding
 from uitn.records.states import Status
@@ -106,10 +106,13 @@ class Casebook:
             participant=participant,
             eligibility=verdict.eligibility,
             reason=verdict.reason,
+            cause=verdict.cause,
             good_until=None if participant.randomized else verdict.good_until,
             record=next((form.record for form, each in forms if each is source), None),
         )
         standing.save()
+        records = (form.record for form in self.forms)
+        expectations.store(participant, verdict, dict(zip(records, assessed, strict=True)))
         return standing
 
 
@@ -125,11 +128,15 @@ def store_staff(form: LiveForm, named: dict[str, str]) -> None:
 
 
 def _store_derived(record: Record, checked: Checked) -> None:
-    verdict, form = checked.verdict, checked.answers
+    spec, verdict, form = checked.spec, checked.verdict, checked.answers
+    deviation = spec.deviation(form) if spec.deviation else None
     derived = {
-        "activity_on": form.known(checked.spec.activity_item(form)),
+        "activity_on": form.known(spec.activity_item(form)),
         "eligibility": verdict.eligibility.value if verdict else "",
         "eligibility_reason": verdict.reason if verdict else "",
+        "invalid": bool(spec.invalid and spec.invalid(form)),
+        "deviation_by": deviation.whose if deviation else "",
+        "deviation": deviation.description if deviation else "",
         "recheck_on": min((f.clears_on for f in checked.findings if f.clears_on), default=None),
     }
     if any(getattr(record, name) != value for name, value in derived.items()):

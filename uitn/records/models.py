@@ -21,6 +21,7 @@ from uitn.records.states import FINISHED, Status
 from uitn.registry.models import Participant, Staff
 
 USER = settings.AUTH_USER_MODEL
+HAS_DEVIATION = Q(deviation_by__gt="")
 
 
 class WordingVersion(models.Model):
@@ -63,6 +64,9 @@ class Record(models.Model):
     activity_on = models.DateField(null=True, blank=True)
     eligibility = models.CharField(max_length=12, choices=Eligibility, blank=True)
     eligibility_reason = models.TextField(blank=True)
+    invalid = models.BooleanField(default=False)
+    deviation_by = models.CharField(max_length=40, blank=True)
+    deviation = models.TextField(blank=True)
     recheck_on = models.DateField(null=True, blank=True, db_index=True)
 
     class Meta:
@@ -74,7 +78,10 @@ class Record(models.Model):
             ),
             models.CheckConstraint(condition=Q(status__in=Status.values), name="record_status"),
         )
-        indexes = (models.Index(fields=("status", "updated_at")),)
+        indexes = (
+            models.Index(fields=("status", "updated_at")),
+            models.Index(fields=("activity_on", "id"), condition=HAS_DEVIATION, name="deviations"),
+        )
 
     def __str__(self) -> str:
         return f"{self.form} of {self.participant.study_id}"
@@ -163,7 +170,10 @@ class StoredFinding(models.Model):
                 fields=("record", "rule", "row", "key"), name="finding_identity"
             ),
         )
-        indexes = (models.Index(fields=("state", "opened_at", "id")),)
+        indexes = (
+            models.Index(fields=("state", "opened_at", "id")),
+            models.Index(fields=("state", "severity", "opened_at", "id")),
+        )
 
     def __str__(self) -> str:
         return self.message
@@ -195,6 +205,7 @@ class Standing(models.Model):
     )
     eligibility = models.CharField(max_length=12, choices=Eligibility)
     reason = models.TextField()
+    cause = models.CharField(max_length=60, blank=True)
     good_until = models.DateField(null=True, blank=True, db_index=True)  # None once randomized
     record = models.ForeignKey(Record, models.PROTECT, null=True, blank=True, related_name="+")
 
@@ -243,3 +254,45 @@ class Blindfold(models.Model):
 
     def __str__(self) -> str:
         return f"{self.record_id} is kept from {self.user_id}"
+
+
+class Outcome(models.TextChoices):
+    """In the order of the report."""
+
+    AWAITED = "awaited"
+    DONE = "done"
+    NOT_DONE = "not-done"
+
+
+class Expectation(models.Model):
+    """One form of a participant, with its `schedule.Window`. Derived at each check."""
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="expectations")
+    form = models.CharField(max_length=10)
+    outcome = models.CharField(max_length=10, choices=Outcome)
+    opens_on = models.DateField(null=True, blank=True)
+    target_on = models.DateField(null=True, blank=True)
+    closes_on = models.DateField(null=True, blank=True)
+    lapsing = models.BooleanField()
+    why = models.TextField(blank=True)
+    record = models.ForeignKey(Record, models.PROTECT, null=True, blank=True, related_name="+")
+
+    state: str  # from `expectations.expected_today`
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint(fields=("participant", "form"), name="one_expectation"),
+        )
+        indexes = (models.Index(fields=("outcome", "closes_on", "id")),)
+
+    def __str__(self) -> str:
+        return f"{self.form} {self.outcome}"
+
+    @property
+    def link(self) -> str:
+        """To her latest copy, if she has one."""
+        if self.record_id is None:
+            return ""
+        return reverse(
+            "record", args=[self.participant.study_id, self.form.lower(), self.record_id]
+        )

@@ -4,6 +4,7 @@ from uitn.audit import trail
 from uitn.audit.trail import Act
 from uitn.crf.catalogue import FormSpec
 from uitn.records.acts import actor, reread
+from uitn.records.casebook import Casebook
 from uitn.records.errors import Declined, check_reason
 from uitn.records.models import NotDone
 from uitn.records.participant_trail import log
@@ -24,16 +25,20 @@ def mark_not_done(act: Act, participant: Participant, spec: FormSpec) -> NotDone
         if participant.not_done.filter(form=spec.code, withdrawn_at=None).exists():
             raise Declined(f"Her {spec.code} is already marked as not done.")
         log(act, "marked not done", participant, {}, {spec.code: "not done"})
-        return participant.not_done.create(
+        mark = participant.not_done.create(
             form=spec.code, reason=act.reason.strip(), marked_at=act.at, marked_by=actor(act)
         )
+        Casebook(participant).recheck(act)
+        return mark
 
 
 def expect_again(act: Act, participant: Participant, spec: FormSpec) -> None:
     check_reason(act.reason, "expecting the form again")
     with trail.writing():
-        if not withdraw_mark(act, reread(act, participant.pk, Right.KEY), spec):
+        participant = reread(act, participant.pk, Right.KEY)
+        if not withdraw_mark(act, participant, spec):
             raise Declined(f"Her {spec.code} is not marked as not done.")
+        Casebook(participant).recheck(act)
 
 
 def withdraw_mark(act: Act, participant: Participant, spec: FormSpec) -> bool:

@@ -60,6 +60,7 @@ class Report(ABC, Generic[M]):
     right = Right.SEE
     filters: type[Filters] = Filters
     columns: Sequence[Column[M]]
+    see_also: Sequence[tuple[str, str]] = ()  # the route and label of each related page
 
     @abstractmethod
     def rows(self, user: Account, chosen: Chosen) -> QuerySet[M]:

@@ -4,7 +4,6 @@ from datetime import datetime, time, timedelta
 
 from django import forms
 from django.db.models import Q, QuerySet
-from django.urls import reverse
 from django.utils import timezone
 
 from uitn.crf import catalogue
@@ -14,6 +13,7 @@ from uitn.records.models import FindingState, StoredFinding
 from uitn.records.visibility import visible_findings
 from uitn.registry.models import Account
 from uitn.review.reports.base import Chosen, Column, Report, Tally
+from uitn.review.reports.columns import whose
 from uitn.review.reports.filters import Choice, FormFilters, matching
 from uitn.web.filters import day, days_old
 from uitn.web.paging import capped_count
@@ -48,7 +48,7 @@ class FindingFilters(FormFilters):
         return super().choices() | {"rule": [(name, name) for name in sorted(names)]}
 
 
-def _opened_before(min_age: int | None) -> datetime | None:
+def opened_before(min_age: int | None) -> datetime | None:
     """Age is counted in calendar days, as `days_old` shows it."""
     if not min_age:
         return None
@@ -74,12 +74,7 @@ class EditChecks(Report[StoredFinding]):
     purpose = "What the rules have found on stored forms, oldest first."
     filters = FindingFilters
     columns = (
-        Column("Site", lambda f: f.record.participant.site.code),
-        Column(
-            "Participant",
-            lambda f: f.record.participant.study_id,
-            link=lambda f: reverse("participant", args=[f.record.participant.study_id]),
-        ),
+        *whose(lambda f: f.record.participant),
         Column("Form", lambda f: f.record.form),
         Column("Form status", lambda f: f.record.status, on_screen=False),
         Column("Item", lambda f: f.path, on_screen=False),
@@ -107,7 +102,7 @@ class EditChecks(Report[StoredFinding]):
             record__form=chosen["form"],
             rule=chosen["rule"],
             severity=chosen["severity"],
-            opened_at__lt=_opened_before(chosen["min_age"]),
+            opened_at__lt=opened_before(chosen["min_age"]),
         )
         found = visible_findings(user).filter(wanted).order_by("opened_at", "id")
         return found.select_related("record__participant__site", "accepted_by")

@@ -42,24 +42,33 @@ class Filters(forms.Form):
         return {}
 
 
-class FormFilters(Filters):
-    """For a report whose rows each belong to a form of some participant."""
+class ParticipantFilters(Filters):
+    """For a report whose rows each belong to some participant."""
 
     participant = StudyIdField(label="Participant", required=False, help_text="")
     site = Choice()
-    form = Choice()
 
     def choices(self) -> dict[str, list[tuple[str, str]]]:
-        return {
-            "site": [(site.code, str(site)) for site in visible_sites(self.user)],
-            "form": [(code, code) for code in catalogue.forms],
-        }
+        return {"site": [(site.code, str(site)) for site in visible_sites(self.user)]}
 
     def clean_participant(self) -> Any:
         study_id = self.cleaned_data["participant"]
         if study_id and not visible_participants(self.user).filter(study_id=study_id).exists():
             raise forms.ValidationError("Nobody at your sites has this ID.", UNKNOWN_PARTICIPANT)
         return study_id
+
+
+class FormFilters(ParticipantFilters):
+    """For a report whose rows each belong to a form."""
+
+    form = Choice()
+
+    def choices(self) -> dict[str, list[tuple[str, str]]]:
+        return super().choices() | {"form": [(code, code) for code in catalogue.forms]}
+
+
+def in_words(values: Iterable[str]) -> list[tuple[str, str]]:
+    return [(value, value.replace("-", " ").capitalize()) for value in values]
 
 
 def matching(**lookups: object) -> Q:
