@@ -1,3 +1,4 @@
+import re
 from datetime import date
 
 import pytest
@@ -43,6 +44,10 @@ def as_shown(client, address):
     return {
         f.html_name: f.value() for f in fields if f.value() is not None and f.value() is not False
     }
+
+
+def confirmation(page):
+    return {"impact": re.search(r'name="impact" value="(\w+)"', page)[1]}
 
 
 def post(client, address, changes):
@@ -95,7 +100,8 @@ def test_withdrawing_needs_a_reason_and_rechecks(study, admin, stress):
     assert 'value="3/1/2003"' in page
     assert study.open_findings(record) == set()
 
-    page = post(admin, url(stress), {"withdrawn_from": "3/1/2003", "reason": "<b>Audit</b>"})
+    withdrawal = {"withdrawn_from": "3/1/2003", "reason": "<b>Audit</b>"}
+    page = post(admin, url(stress), withdrawal | confirmation(post(admin, url(stress), withdrawal)))
     assert "Rechecked 1 form." in page
     assert study.open_findings(record) == {("certification", "error", "B7")}
     assert last_changes() == {"withdrawn_from": (None, "2003-03-01")}
@@ -103,6 +109,31 @@ def test_withdrawing_needs_a_reason_and_rechecks(study, admin, stress):
         history = admin.get(url(entry, "history")).text
         assert "03/01/2003" in history
         assert "&lt;b&gt;Audit" in history
+
+
+@pytest.mark.parametrize("inline", [False, True])
+@pytest.mark.parametrize(
+    ("name", "typed", "said"),
+    [
+        ("withdrawn_from", "3/1/2003", "This withdrawal affects 1 form."),
+        ("withdrawn_from", "3/1/2020", "This withdrawal affects 0 forms."),
+        ("last_day", "3/1/2003", "This change affects 1 form."),
+        ("first_day", "3/1/2020", "This change affects 1 form."),
+        ("skill", "diary", "This change affects 1 form."),
+    ],
+)
+def test_the_forms_affected_are_counted_first(study, admin, stress, inline, name, typed, said):
+    record = study.save(documents.f13(), complete=True).record
+    address, prefix = (url(stress.staff), "certifications-2-") if inline else (url(stress), "")
+    change, entries = {prefix + name: typed, "reason": "Audit"}, TrailEntry.objects.count()
+    page = post(admin, address, change)
+    assert said in page
+    assert documents.SISTER_ID not in page
+    another = change | confirmation(page) | {prefix + "withdrawn_from": "4/1/2020"}
+    assert "Nothing is saved yet" in post(admin, address, another)
+    assert TrailEntry.objects.count() == entries
+    assert "Saved" in post(admin, address, change | confirmation(page))
+    assert bool(study.open_findings(record)) == ("1 form" in said)
 
 
 def test_an_inline_change_needs_a_reason_too(admin, stress):
