@@ -6,6 +6,8 @@ urlpatterns = [
     path("", include("uitn.pages.urls")),
     path("", include("uitn.entry.urls")),
     path("", include("uitn.review.urls")),
+    path("", include("uitn.review.queries.urls")),
+    path("", include("uitn.printing.urls")),
     path("admin/", admin.site.urls),
 ]
 

@@ -5,7 +5,9 @@ from django.urls import reverse
 from tests import documents
 from tests.browser.keying import cell, open_screen, save
 from tests.screens import new_url
+from uitn.audit.trail import Act
 from uitn.records.models import StoredFinding
+from uitn.review.queries.threads import query_findings
 
 WCAG_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
 
@@ -70,6 +72,9 @@ def test_the_pages_of_a_data_manager(study, open_as):
     urls += [reverse(name) for name in ("expected-forms", "screening", "screening-totals")]
     urls += [reverse(name) for name in ("pending-edits", "deviations")]
     urls += [f"{record.get_absolute_url()}findings/{finding.pk}/"]
+    (query,) = query_findings(Act(study.manager, "Is this right?"), [finding.pk])
+    urls += [query.get_absolute_url(), record.url("new-query"), reverse("query-findings")]
+    urls += [reverse("queries"), record.url("new-query") + "?key=E5"]
     urls += [reverse(name, args=[study.be_dri.study_id]) for name in ("correct-id", "transfer")]
     urls += [reverse("lock-study"), reverse("certifications")]
     assert walk(open_as(study.manager), urls) == []

@@ -15,6 +15,7 @@ from uitn.crf.samples import Deed, Happening
 from uitn.demo import casting, network, sealing
 from uitn.demo.casting import Part
 from uitn.demo.network import VIA, Network
+from uitn.demo.queries import raise_queries
 from uitn.records import actions, not_done, participants
 from uitn.records.registering import register
 from uitn.records.saving import Saved, save_form
@@ -91,6 +92,7 @@ def fill(size: int, password: str) -> None:
         for at, play in sorted(scenes, key=lambda scene: scene[0]):
             play(at)
         evening = _at(today - timedelta(1), 17)
+        raise_queries(study, evening)
         _enrol_for_practice(study, evening)
         study.to_withdraw.withdrawn_from = today - timedelta(_WITHDRAWN_DAYS_AGO)
         reason = "The refresher course was not taken in time."

@@ -20,6 +20,7 @@ from uitn.crf.items import Group, Item, Member, Segment
 from uitn.crf.layout import Layout
 from uitn.entry.fields import STAFF
 from uitn.entry.notes import Assessment, Note
+from uitn.entry.remarks import Remark, Remarks
 
 _PROVISIONAL = (
     ' <span class="provisional" title="Not checked against the printed form">provisional</span>'
@@ -35,6 +36,7 @@ class _Place:
     prefix: str = ""
     name: str = ""  # "Day 3, event 12, ", to begin the name of each of its inputs
     notes: list[Note] = field(default_factory=list)  # those of the line being drawn
+    remarks: list[tuple[str, Remark]] = field(default_factory=list)  # each with its item's number
 
     def text(self, key: str) -> str:
         value = self.typed.get(key)
@@ -45,7 +47,8 @@ class _Place:
 
 
 class Markup:
-    def __init__(self, assessment: Assessment | None, facts: Facts) -> None:
+    def __init__(self, assessment: Assessment | None, facts: Facts, remarks: Remarks) -> None:
+        self.remarks = remarks
         self.facts = facts
         self.namesakes = assessment.namesakes if assessment else {}
         self.answers = {a.prefix: a for a in assessment.answers.walk()} if assessment else {}
@@ -74,6 +77,14 @@ class Markup:
             )
         )
 
+    def _take_remarks(self, place: _Place, member: Member | None) -> bool:
+        """Hold those on a member, or on the row itself, for the end of the line."""
+        if not self.remarks or (place.prefix and not place.text("id")):
+            return False
+        found = self.remarks.get((place.text("id"), member.key if member else ""), ())
+        place.remarks += [(member.number if member else "This row", each) for each in found]
+        return bool(found)
+
     def _input(self, item: Item, place: _Place, naming: str) -> str:
         path, text = escape(place.prefix + item.key), escape(place.text(item.key))
         classes = f"kind-{item.kind.name}{' skipped' if place.skipped(item) else ''}"
@@ -81,6 +92,8 @@ class Markup:
             place.notes += notes
             classes += f" is-{notes[0].state}"
             naming += ' aria-invalid="true"' if notes[0].blocks else ""
+        if self._take_remarks(place, item):
+            classes += " remarked"
         common = f'id="item-{path}" name="{path}" class="{classes}" {naming}'
         if item.kind is kinds.TEXT:
             return f'<textarea {common} rows="1">{text}</textarea>'
@@ -104,6 +117,15 @@ class Markup:
         place.notes = []
         return f'<div class="note">{said}</div>'
 
+    def _remarks(self, place: _Place) -> str:
+        """Outside the note, which the script redraws; inside the row, which the script moves."""
+        remarks, place.remarks = place.remarks, []
+        return "".join(
+            f'<div class="remark"><a href="{escape(remark.url)}">{escape(remark.title)}</a>'
+            f" · {escape(about)}: {escape(remark.text)}</div>"
+            for about, remark in remarks
+        )
+
     def _item(self, item: Item, form: _Place) -> str:
         key = escape(item.key)
         lead = f'<h3 class="lead-in">{escape(item.lead)}</h3>' if item.lead else ""
@@ -115,7 +137,7 @@ class Markup:
             f"{_PROVISIONAL if item.provisional else ''}</span></label>"
             f'<div class="answer">{control}{self._staff_choice(item)}</div>'
             f'<div class="about" id="about-{key}">{self._note(form)}'
-            f'<div class="hint">{escape(hint)}</div></div></div>'
+            f'<div class="hint">{escape(hint)}</div></div>{self._remarks(form)}</div>'
         )
 
     def _prompt(self, item: Item) -> str:
@@ -140,7 +162,8 @@ class Markup:
     def _segment(self, segment: Segment, place: _Place) -> str:
         path = escape(place.prefix + segment.key)
         place.notes += self.notes.get(place.prefix + segment.key, ())
-        note = self._note(place)
+        self._take_remarks(place, segment)
+        note, remarks = self._note(place), self._remarks(place)
         rows = "".join(
             self._row(segment, place, position, typed)
             for position, typed in enumerate(rows_to_show(segment, place.typed), 1)
@@ -157,8 +180,8 @@ class Markup:
             f'<div class="segment{" skipped" if place.skipped(segment) else ""}" id="item-{path}">'
             f'<div class="segment-head line"><{heading}>{_number(segment)} {escape(segment.label)}'
             f'</{heading}><div class="about">{note}<div class="hint">{escape(segment.help)}</div>'
-            f'</div></div>{body}<button class="add-rows btn btn-plain btn-sm" name="_action"'
-            f' value="add:{path}">Add {more}</button></div>'
+            f'</div></div>{remarks}{body}<button class="add-rows btn btn-plain btn-sm"'
+            f' name="_action" value="add:{path}">Add {more}</button></div>'
         )
 
     def _row(self, segment: Segment, above: _Place, position: int, typed: Mapping[str, Any]) -> str:
@@ -166,6 +189,7 @@ class Markup:
         name = f"{above.name}{segment.row_label} {position}"
         name = name[0].upper() + name[1:]
         row = _Place(typed, self.answers.get(prefix), prefix, f"{name}, ")
+        self._take_remarks(row, None)
         tools = (
             f'<input type="hidden" name="{escape(prefix)}id" value="{escape(row.text("id"))}">'
             f'<button class="remove" name="_action" value="remove:{escape(prefix[:-1])}"'
@@ -181,7 +205,7 @@ class Markup:
         cells = "".join(f"<td>{self._cell(item, row)}</td>" for item in segment.group.items)
         return (
             f'<tr class="line"><th scope="row" class="position">{position}</th>{cells}'
-            f"<td>{self._note(row)}</td><td>{tools}</td></tr>"
+            f"<td>{self._note(row)}{self._remarks(row)}</td><td>{tools}</td></tr>"
         )
 
     def _block(self, group: Group, row: _Place) -> Iterator[str]:
@@ -194,7 +218,7 @@ class Markup:
                     f" {escape(item.label)}</span><span>{self._cell(item, row)}</span></label>"
                     for item in items
                 )
-                yield f'<div class="strip line">{cells}{self._note(row)}</div>'
+                yield f'<div class="strip line">{cells}{self._note(row)}{self._remarks(row)}</div>'
             yield from (self._segment(m, row) for m in members if isinstance(m, Segment))
 
 

@@ -27,6 +27,7 @@ from uitn.entry.markup import Markup
 from uitn.entry.models import Draft
 from uitn.entry.notes import Assessment, worst_first
 from uitn.entry.posts import form_fields, with_token_only
+from uitn.entry.remarks import Remarks
 from uitn.entry.tickets import Ticket
 from uitn.records.errors import Declined
 from uitn.records.seals import lock_over
@@ -93,6 +94,10 @@ class Screen(View, ABC):
     def turn_away(self) -> HttpResponseBase | None:
         """Where to go instead, if there is nothing to key here."""
         return None
+
+    def remarks(self) -> Remarks:
+        """What to show beside items and rows, besides findings."""
+        return {}
 
     def details(self, typing: Typing, declined: Declined | None) -> dict[str, Any]:
         """More for the template."""
@@ -240,7 +245,7 @@ class Screen(View, ABC):
         judged = attempted or typing.version > 0
         shown = assessment if judged else Assessment(assessment.answers, [], assessment.namesakes)
         reasons = typing.confirmations
-        markup = Markup(shown, self.participant.facts)
+        markup = Markup(shown, self.participant.facts, self.remarks())
         context: Mapping[str, Any] = {
             "participant": self.participant,
             "spec": self.spec,

@@ -17,6 +17,7 @@ from uitn.crf.rules import counted
 from uitn.entry import drafts, tickets
 from uitn.entry.fields import RECORD, VERSION, Typing
 from uitn.entry.notes import Assessment, namesakes_in, notes_on
+from uitn.entry.remarks import Remarks, remarks_on
 from uitn.entry.screen import Screen
 from uitn.entry.tickets import Ticket
 from uitn.records import states
@@ -145,6 +146,9 @@ class EditForm(FormScreen):
         self.participant, self.spec = self.record.participant, self.record.spec
         self.layout = self.record.layout
         self.fields[RECORD] = str(self.record.pk)
+
+    def remarks(self) -> Remarks:
+        return remarks_on(self.user, self.record)
 
     def turn_away(self) -> HttpResponseBase | None:
         try:

@@ -1,6 +1,6 @@
 """A form in the trail: what each act changed, and any version rebuilt from that alone."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +15,9 @@ from uitn.records.models import Record
 SUBJECT = "form"
 # What the trail holds of a form beside its items. No item's key starts with these.
 STATUS, STAFF, ACCEPTANCE = "status", "staff.", "accepted."
+
+# Each gets every entry of a form's trail, once the change is stored and before it commits.
+followers: list[Callable[[trail.Act, Record, TrailEntry], None]] = []
 
 Cells = dict[tuple[str, str], tuple[str, Any]]
 
@@ -56,7 +59,10 @@ def status_change(before: str | None, after: str) -> list[Change]:
 
 def log(act: trail.Act, action: str, record: Record, changes: Sequence[Change] = ()) -> TrailEntry:
     subject = trail.Subject(SUBJECT, record.pk, str(record), record.participant_id, record.version)
-    return trail.append(act, action, subject, changes)
+    entry = trail.append(act, action, subject, changes)
+    for follow in followers:
+        follow(act, record, entry)
+    return entry
 
 
 def entries_of(record: Record) -> QuerySet[TrailEntry]:

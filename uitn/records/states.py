@@ -29,6 +29,7 @@ class Step(Enum):
     REOPEN = "reopened"
     ACCEPT = "given a waiver or a confirmation"
     VOID = "voided"
+    QUERY = "queried, and its queries cannot be changed"
     SIGN = "signed"
     LOCK = "locked"
     UNLOCK = "unlocked"
@@ -44,6 +45,7 @@ TRANSITIONS: dict[Step, dict[Status, Status]] = {
     Step.SIGN: {_COMPLETE: _SIGNED},
     Step.LOCK: dict.fromkeys((_COMPLETE, _SIGNED), Status.LOCKED),
     Step.UNLOCK: {Status.LOCKED: _COMPLETE},  # and on to signed, if its signature stands
+    Step.QUERY: {status: status for status in (_INCOMPLETE, _COMPLETE, _SIGNED)},
     Step.VOID: dict.fromkeys((_INCOMPLETE, _COMPLETE, _SIGNED), Status.VOIDED),
 }
 

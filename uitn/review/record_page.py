@@ -6,6 +6,7 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from uitn.entry.remarks import remarks_on
 from uitn.records import storage
 from uitn.records.actions import may_accept, right_to_void
 from uitn.records.models import FindingState, Record, StoredFinding
@@ -15,6 +16,7 @@ from uitn.records.states import Step, allows
 from uitn.records.visibility import visible_findings
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
+from uitn.review.queries.showing import for_record_page
 from uitn.review.sheet import Sheet
 from uitn.web.lookups import account, record_or_404
 
@@ -53,6 +55,7 @@ def show(request: HttpRequest, record: Record, attempt: Attempt | None = None) -
         answers,
         dict(record.attributions.values_list("key", "staff__name")),
         findings.select_related("accepted_by").order_by("id"),
+        remarks_on(user, record),
     )
     offered = {action: may and not lock for action, may in _offered(user, record).items()}
     acceptable = {each.pk for each in sheet.findings if not lock and may_accept(user, record, each)}
@@ -65,6 +68,7 @@ def show(request: HttpRequest, record: Record, attempt: Attempt | None = None) -
         "offered": offered,
         "edit_url": record.url("edit-form") if offered["edit"] else "",
         "attempt": attempt,
+        **for_record_page(user, record),
         "lock": lock,
         "signatures": signatures_on(record, answers),
     }

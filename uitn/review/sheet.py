@@ -8,6 +8,7 @@ from uitn.crf.answers import Answers
 from uitn.crf.codes import STRUCK, Value, is_special
 from uitn.crf.items import Item, Member, Section, Segment
 from uitn.crf.layout import Layout
+from uitn.entry.remarks import Remark, Remarks
 from uitn.records.models import StoredFinding
 
 
@@ -24,6 +25,8 @@ class Cell:
     skipped: bool
     person: str
     findings: Sequence[StoredFinding]
+    row: str
+    remarks: Sequence[Remark]
 
     @property
     def shown(self) -> str:
@@ -58,6 +61,8 @@ class Row:
     name: str
     position: int
     blocks: "list[Run | Rows]"
+    id: str
+    remarks: Sequence[Remark]
 
     @property
     def cells(self) -> list[Cell]:
@@ -66,6 +71,10 @@ class Row:
     @property
     def findings(self) -> list[StoredFinding]:
         return [finding for cell in self.cells for finding in cell.findings]
+
+    @property
+    def remarked(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell.remarks]
 
 
 @dataclass(frozen=True)
@@ -77,6 +86,7 @@ class Rows:
     skipped: bool
     rows: list[Row]
     findings: Sequence[StoredFinding]
+    remarks: Sequence[Remark]
 
     @property
     def strike_meaning(self) -> str:
@@ -94,8 +104,9 @@ class Sheet:
         form: Answers,
         people: Mapping[str, str],
         findings: Iterable[StoredFinding] = (),
+        remarks: Remarks | None = None,
     ) -> None:
-        self._people = people
+        self._people, self._remarks = people, remarks or {}
         self._unplaced: dict[str, list[StoredFinding]] = defaultdict(list)
         for finding in findings:
             self._unplaced[finding.path].append(finding)
@@ -127,7 +138,8 @@ class Sheet:
     def _cell(self, answers: Answers, item: Item) -> Cell:
         path, skipped = answers.prefix + item.key, answers.asked[item.name] is False
         value, person = answers.stored.get(item.name), self._people.get(path, "")
-        cell = Cell(item, path, value, skipped, person, self._place(path))
+        remarks = self._remarks.get((answers.id, item.key), ())
+        cell = Cell(item, path, value, skipped, person, self._place(path), answers.id, remarks)
         if person:
             self.staff.append(cell)
         return cell
@@ -136,7 +148,14 @@ class Sheet:
         path = answers.prefix + segment.key
         findings = self._place(path)
         rows = [
-            Row(row.row_names[-1], row.position, list(self._blocks(row, segment.group.members)))
+            Row(
+                row.row_names[-1],
+                row.position,
+                list(self._blocks(row, segment.group.members)),
+                row.id,
+                self._remarks.get((row.id, ""), ()),
+            )
             for row in answers.children[segment.name]
         ]
-        return Rows(segment, path, answers.asked[segment.name] is False, rows, findings)
+        remarks = self._remarks.get((answers.id, segment.key), ())
+        return Rows(segment, path, answers.asked[segment.name] is False, rows, findings, remarks)

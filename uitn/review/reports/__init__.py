@@ -8,10 +8,12 @@ from uitn.review.reports.deviations import Deviations
 from uitn.review.reports.edit_checks import EditChecks
 from uitn.review.reports.expected_forms import ExpectedForms
 from uitn.review.reports.pending_edits import PendingEdits
+from uitn.review.reports.queries import Queries
 from uitn.review.reports.screening import Screening
 
 REPORTS: tuple[Report[Any], ...] = (
     EditChecks(),
+    Queries(),
     PendingEdits(),
     ExpectedForms(),
     Deviations(),

@@ -60,6 +60,7 @@ class Report(ABC, Generic[M]):
     right = Right.SEE
     filters: type[Filters] = Filters
     columns: Sequence[Column[M]]
+    tools = ""  # a template of buttons that act on the filtered rows
     see_also: Sequence[tuple[str, str]] = ()  # the route and label of each related page
 
     @abstractmethod

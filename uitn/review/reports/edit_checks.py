@@ -73,6 +73,7 @@ class EditChecks(Report[StoredFinding]):
     title = "Edit checks"
     purpose = "What the rules have found on stored forms, oldest first."
     filters = FindingFilters
+    tools = "queries/from_report.html"
     columns = (
         *whose(lambda f: f.record.participant),
         Column("Form", lambda f: f.record.form),

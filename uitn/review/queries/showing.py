@@ -1,0 +1,54 @@
+"""Queries on the pages of others: beside an item, on a form, and at home."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import QuerySet
+
+from uitn.entry.remarks import Remark
+from uitn.records.models import Record
+from uitn.registry.models import Account
+from uitn.review.queries.models import Query
+from uitn.review.queries.states import UNSETTLED, Move, QueryState
+from uitn.review.queries.threads import may
+from uitn.review.queries.visibility import visible_queries
+from uitn.web.paging import capped_count
+
+_HOME_ROWS = 6
+
+
+def _on(user: Account, record: Record) -> QuerySet[Query]:
+    return visible_queries(user).filter(record=record).order_by("id")
+
+
+def remarks(user: Account, record: Record) -> Iterator[Remark]:
+    for query in _on(user, record).filter(state__in=UNSETTLED):
+        text = query.question
+        if query.state == QueryState.OPEN and query.latest:
+            text += f" Reopened: {query.latest}"
+        yield Remark(
+            query.row, query.key, f"{query}, {query.state}", text, query.get_absolute_url()
+        )
+
+
+def for_record_page(user: Account, record: Record) -> dict[str, Any]:
+    queries = list(_on(user, record))
+    return {
+        "queries": sorted(queries, key=lambda query: QueryState.values.index(query.state)),
+        "may_query": may(user, record, Move.RAISE),
+        "queried": {query.finding_id for query in queries if query.state in UNSETTLED},
+    }
+
+
+def _oldest(user: Account, state: QueryState) -> dict[str, Any]:
+    found = visible_queries(user).filter(state=state).order_by("raised_at", "id")
+    shown = found.select_related("record__participant")[:_HOME_ROWS]
+    return {"queries": shown, "count": capped_count(found)}
+
+
+def open_queries(user: Account) -> dict[str, Any]:
+    return _oldest(user, QueryState.OPEN)
+
+
+def answered_queries(user: Account) -> dict[str, Any]:
+    return _oldest(user, QueryState.ANSWERED)

@@ -1,0 +1,144 @@
+"""Raise a query, and take each later step of its thread."""
+
+from collections.abc import Sequence
+
+from django.db.models import Exists, OuterRef, QuerySet
+
+from uitn.audit import trail
+from uitn.audit.trail import Act
+from uitn.crf.answers import Answers
+from uitn.records import states as form_states
+from uitn.records import storage
+from uitn.records.acts import actor, reread
+from uitn.records.errors import Declined, check_reason
+from uitn.records.models import FindingState, Record, StoredFinding
+from uitn.records.seals import Lock, covering, lock_over
+from uitn.records.states import Step
+from uitn.records.visibility import visible_findings, visible_records
+from uitn.registry.models import Account
+from uitn.review.queries import states
+from uitn.review.queries.models import Message, Query
+from uitn.review.queries.states import NEW, TRANSITIONS, UNSETTLED, Move
+from uitn.review.queries.targets import Target, locate
+from uitn.review.queries.visibility import visible_queries
+
+SUBJECT = "query"
+# The moves that a user chooses. A correction comes with a save of the form.
+REPLIES = (Move.ANSWER, Move.REOPEN, Move.CLOSE)
+_BATCH = 50  # findings queried in one hold of the writer's lock
+_GONE = "This is no longer among the forms that you may see."
+
+
+def may(user: Account, record: Record, move: Move, state: str = NEW) -> bool:
+    return (
+        states.allows(state, move)
+        and form_states.allows(record.status, Step.QUERY)
+        and user.may(TRANSITIONS[move].right, record.participant.site_id)
+        and not lock_over(record.participant)
+    )
+
+
+def _admit(act: Act, record: Record, move: Move) -> None:
+    reread(act, record.participant_id, TRANSITIONS[move].right)
+    form_states.after(record.status, Step.QUERY)
+
+
+def append(
+    act: Act, query: Query, move: Move, corrections: Sequence[tuple[str, str, str]] = ()
+) -> None:
+    """Store a step, whose words are the act's reason. Call inside `trail.writing()`."""
+    before, text, record = query.state, act.reason.strip(), query.record
+    query.state, query.updated_at = states.after(before, move), act.at
+    if move != Move.RAISE:
+        changed = (f"{label}: from {old} to {new}" for label, old, new in corrections)
+        query.latest = "; ".join(filter(None, (text, *changed)))
+    query.save()
+    Message.objects.create(
+        query=query, move=move, text=text, corrections=corrections, at=act.at, by=actor(act)
+    )
+    name = f"{query} on {record}, {query.place}"
+    # Under the form's id, so that whoever may not see the form does not see this either.
+    subject = trail.Subject(SUBJECT, record.pk, name, record.participant_id)
+    changes = trail.changes_between({"state": before or None}, {"state": query.state.value})
+    trail.append(act, f"query {move.value}", subject, changes)
+
+
+def _open(act: Act, record: Record, target: Target, finding: StoredFinding | None) -> Query:
+    query = Query(
+        record=record,
+        row=target.answers.id,
+        key=target.key,
+        path=target.path,
+        place=target.place,
+        finding=finding,
+        question=act.reason.strip(),
+        raised_at=act.at,
+        raised_by=actor(act),
+    )
+    append(act, query, Move.RAISE)
+    return query
+
+
+def _target(form: Answers, row: str, key: str) -> Target:
+    if target := locate(form, row, key):
+        return target
+    raise Declined("That item or row is not on the form now. Look at the form again.")
+
+
+def raise_query(act: Act, record: Record, row: str, key: str) -> Query:
+    """Ask the act's reason about an item, or without a key about a whole row."""
+    check_reason(act.reason, "the query")
+    with trail.writing():
+        current = visible_records(actor(act)).filter(pk=record.pk).first()
+        if current is None:
+            raise Declined(_GONE)
+        _admit(act, current, Move.RAISE)
+        target = _target(storage.load(current), row, key)
+        alike = current.queries.filter(row=row, key=key, question=act.reason.strip())
+        if twin := alike.filter(state__in=UNSETTLED).first():
+            raise Declined(f"{twin} already asks this.")
+        return _open(act, current, target, None)
+
+
+def unqueried(findings: QuerySet[StoredFinding]) -> QuerySet[StoredFinding]:
+    """Those on which a query can be raised."""
+    asked = Query.objects.filter(finding=OuterRef("pk"), state__in=UNSETTLED)
+    locks = Lock.objects.filter(covering(OuterRef("record__participant")))
+    return findings.exclude(state=FindingState.RESOLVED).filter(
+        ~Exists(asked), ~Exists(locks), record__status__in=form_states.TRANSITIONS[Step.QUERY]
+    )
+
+
+def query_findings(act: Act, finding_pks: Sequence[int]) -> list[Query]:
+    """Ask the act's reason about each finding, passing over those that cannot be queried."""
+    check_reason(act.reason, "the query")
+    actor(act).require(TRANSITIONS[Move.RAISE].right)
+    raised = []
+    for start in range(0, len(finding_pks), _BATCH):
+        batch = visible_findings(actor(act)).filter(pk__in=finding_pks[start : start + _BATCH])
+        with trail.writing():
+            findings = unqueried(batch).select_related("record__participant").order_by("id")
+            forms = storage.load_all({finding.record for finding in findings})
+            for finding in findings:
+                target = _target(forms[finding.record_id].answers, finding.row, finding.key)
+                raised.append(_open(act, finding.record, target, finding))
+    return raised
+
+
+def reply(act: Act, query: Query, move: Move, seen: int | None = None) -> Query:
+    """Answer, close or reopen. `seen` is how many steps the thread had when the user read it."""
+    check_reason(act.reason, "" if move == Move.CLOSE else "this step")
+    with trail.writing():
+        current = visible_queries(actor(act)).filter(pk=query.pk).first()
+        if current is None:
+            raise Declined(_GONE)
+        _admit(act, current.record, move)
+        states.after(current.state, move)
+        if seen not in (None, current.thread.count()):
+            raise Declined("The thread has grown since you opened it. Read it again first.")
+        if move == Move.REOPEN and current.finding:
+            others = current.finding.queries.exclude(pk=current.pk)
+            if twin := others.filter(state__in=UNSETTLED).first():
+                raise Declined(f"{twin} already asks about this finding.")
+        append(act, current, move)
+        return current

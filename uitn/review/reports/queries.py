@@ -1,0 +1,76 @@
+"""Every query, oldest first."""
+
+from django.db.models import QuerySet
+from django.urls import reverse
+
+from uitn.registry.models import Account
+from uitn.review.queries.models import Query
+from uitn.review.queries.states import QueryState
+from uitn.review.queries.visibility import visible_queries
+from uitn.review.reports.base import Chosen, Column, Report, Tally
+from uitn.review.reports.edit_checks import FindingFilters, opened_before
+from uitn.review.reports.filters import Choice, FormFilters, matching
+from uitn.web.filters import days_old
+from uitn.web.paging import capped_count
+
+
+class QueryFilters(FormFilters):
+    min_age = FindingFilters.base_fields["min_age"]
+    state = Choice((state.value, state.label) for state in QueryState)
+
+
+def _closed(query: Query) -> bool:
+    return query.state == QueryState.CLOSED
+
+
+class Queries(Report[Query]):
+    slug = "queries"
+    title = "Queries"
+    purpose = "What data managers have asked of the sites, oldest first."
+    filters = QueryFilters
+    columns = (
+        Column("Query", lambda q: q.pk, link=Query.get_absolute_url),
+        Column("Site", lambda q: q.record.participant.site.code),
+        Column(
+            "Participant",
+            lambda q: q.record.participant.study_id,
+            link=lambda q: reverse("participant", args=[q.record.participant.study_id]),
+        ),
+        Column("Form", lambda q: q.record.form),
+        Column("Item", lambda q: q.where, on_screen=False),
+        Column("State", lambda q: q.state, style="tag"),
+        Column(
+            "Question",
+            lambda q: q.question,
+            link=Query.get_absolute_url,
+            note=lambda q: q.where,
+            style="prose",
+        ),
+        Column("Finding", lambda q: q.finding.message if q.finding else None, on_screen=False),
+        Column("Latest reply", lambda q: q.latest, on_screen=False),
+        Column("Raised by", lambda q: q.raised_by, on_screen=False),
+        Column("Raised", lambda q: q.raised_at),
+        Column("Last step", lambda q: q.updated_at),
+        Column(
+            "Days open",
+            lambda q: days_old(q.raised_at) - (days_old(q.updated_at) if _closed(q) else 0),
+            style="number",
+        ),
+    )
+
+    def rows(self, user: Account, chosen: Chosen) -> QuerySet[Query]:
+        wanted = matching(
+            record__participant__study_id=chosen["participant"],
+            record__participant__site__code=chosen["site"],
+            record__form=chosen["form"],
+            state=chosen["state"],
+            raised_at__lt=opened_before(chosen["min_age"]),
+        )
+        found = visible_queries(user).filter(wanted).order_by("raised_at", "id")
+        return found.select_related("record__participant__site", "raised_by", "finding")
+
+    def summary(self, user: Account, chosen: Chosen) -> list[Tally]:
+        return [
+            Tally("state", each, capped_count(self.rows(user, {**chosen, "state": each})))
+            for each in QueryState.values
+        ]
