@@ -13,7 +13,7 @@ from django.core.management import call_command
 from benchmarks.harness import Result, show
 
 # Each is a module here, with `measure(study, repeats)`, which yields results.
-GROUPS = ("entry", "queries", "keys")
+GROUPS = ("entry", "queries", "reports", "keys")
 
 
 def main() -> int:

@@ -1,0 +1,120 @@
+"""Big studies, made quickly: a small demo's participants, copied in SQL with all that is theirs."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from functools import cache
+from typing import Any
+
+from django.apps import apps
+from django.conf import settings
+from django.core.management import call_command
+from django.db import DEFAULT_DB_ALIAS, connection, connections, transaction
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.models import CharField, Field, Model, UUIDField
+
+from benchmarks.harness import expect
+from uitn.audit.models import TrailEntry
+from uitn.crf.catalogue import Trial
+from uitn.demo import casting, filling
+from uitn.records import history, participant_trail
+from uitn.registry.models import Participant
+
+SEED_SIZE = 100
+_ID_STEP = 1_000_000  # above every id in the seed
+
+
+@contextmanager
+def using(database: BaseDatabaseWrapper) -> Iterator[None]:
+    """Make a study the default database. Its connection stays open between uses."""
+    before, connections[DEFAULT_DB_ALIAS] = connections[DEFAULT_DB_ALIAS], database
+    try:
+        yield
+    finally:
+        connections[DEFAULT_DB_ALIAS] = before
+
+
+def _database(name: str) -> BaseDatabaseWrapper:
+    database = connections[DEFAULT_DB_ALIAS].copy()
+    database.settings_dict["NAME"] = str(settings.DATA_DIR / f"{name}.sqlite3")
+    return database
+
+
+def _models_to_copy() -> set[type[Model]]:
+    """Participants, the trail, and every model that leads to a participant by foreign keys."""
+    found: set[type[Model]] = {Participant}
+    while more := {
+        model
+        for model in apps.get_models(include_auto_created=True)
+        if model not in found and any(f.related_model in found for f in model._meta.concrete_fields)
+    }:
+        found |= more
+    return found | {TrailEntry}
+
+
+def _stamped(column: str, at: int) -> str:
+    """Text with the copy's number in place of three of its characters."""
+    return f"substr({column}, 1, {at - 1}) || format('%03d', copy) || substr({column}, {at + 3})"
+
+
+def _value(field: "Field[Any, Any]", copied: set[type[Model]]) -> str:
+    """SQL for a column's value in the copy numbered `copy`."""
+    column = f'seed."{field.column}"'
+    shifted = f"{column} + copy * {_ID_STEP}"
+    if field.model is Participant and field.name == "study_id":
+        return f"format('9%03d%04d', copy, seed.id)"
+    if field.model is TrailEntry and field.name == "participant_pk":
+        return shifted
+    if field.model is TrailEntry and field.name == "subject_id":
+        return (
+            f"CASE subject WHEN '{history.SUBJECT}' THEN {_stamped(column, 15)}"
+            f" WHEN '{participant_trail.SUBJECT}' THEN {shifted} ELSE {column} END"
+        )
+    if field.is_relation and field.related_model not in copied:
+        return column
+    while field.is_relation:
+        field = field.target_field  # type: ignore[attr-defined]
+    if isinstance(field, UUIDField):
+        return _stamped(column, 13)  # over the version digit, so it is never a seed's own id
+    if isinstance(field, CharField) and field.unique:
+        return f"{column} || '-' || copy"
+    return shifted if field.primary_key else column
+
+
+def _multiply(times: int) -> None:
+    copied = _models_to_copy()
+    copies = f"SELECT 1 UNION ALL SELECT copy + 1 FROM copies WHERE copy < {times - 1}"
+    with transaction.atomic(), connection.cursor() as cursor:
+        for model in copied:
+            table, fields = model._meta.db_table, model._meta.concrete_fields
+            columns = ", ".join(f'"{field.column}"' for field in fields)
+            values = ", ".join(_value(field, copied) for field in fields)
+            clinical = " WHERE participant_pk IS NOT NULL" if model is TrailEntry else ""
+            cursor.execute(
+                f'WITH RECURSIVE copies(copy) AS ({copies}) INSERT INTO "{table}" ({columns})'
+                f' SELECT {values} FROM copies CROSS JOIN "{table}" AS seed{clinical}'
+            )
+
+
+@cache
+def _seed() -> BaseDatabaseWrapper:
+    with using(database := _database("seed")):
+        call_command("migrate", verbosity=0)
+        filling.fill(SEED_SIZE - casting.PRACTICE_PARTICIPANTS * len(Trial), "unused by benchmarks")
+    return database
+
+
+@cache
+def study_of(size: int) -> BaseDatabaseWrapper:
+    """An SQLite study with the demo's accounts, for `using`. `size` is in hundreds, to 40,000.
+
+    A copy's trail has the bulk of a real one, but its hashes and row ids are the seed's.
+    """
+    database = _database(f"study-{size}")
+    with closing(sqlite3.connect(database.settings_dict["NAME"])) as target:
+        _seed().connection.backup(target)
+    with using(database):
+        if size > SEED_SIZE:
+            _multiply(size // SEED_SIZE)
+        expect(Participant.objects.count() == size, f"{size} participants")
+    return database
