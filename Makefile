@@ -26,7 +26,7 @@ run: .venv/.installed
 	UITN_DATA_DIR="$${UITN_DATA_DIR:-data/study}" $(BIN)/uitn serve $(ARGS)
 
 test: .venv/.installed-dev
-	@[ "$$CI" != true ] || command -v chromium >/dev/null || \
+	@[ "$$CI" != true ] || command -v chromium-headless-shell >/dev/null || \
 		{ echo "Chromium is missing, and CI may not skip the browser tests." >&2; exit 1; }
 	$(BIN)/pytest -n 2 -rfEs $(ARGS)
 
