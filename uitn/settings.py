@@ -25,6 +25,7 @@ INSTALLED_APPS = [
     "uitn.demo",
     "uitn.pages",
     "uitn.review",
+    "uitn.review.double_entry",
     "uitn.review.queries",
     "uitn.entry",
     "uitn.records",
