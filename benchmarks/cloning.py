@@ -62,7 +62,7 @@ def _value(field: "Field[Any, Any]", copied: set[type[Model]]) -> str:
     column = f'seed."{field.column}"'
     shifted = f"{column} + copy * {_ID_STEP}"
     if field.model is Participant and field.name == "study_id":
-        return f"format('9%03d%04d', copy, seed.id)"
+        return "format('9%03d%04d', copy, seed.id)"
     if field.model is TrailEntry and field.name == "participant_pk":
         return shifted
     if field.model is TrailEntry and field.name == "subject_id":

@@ -23,6 +23,8 @@ from uitn.crf.samples import Deed, Story
 from uitn.demo import casting, filling, ground
 from uitn.records.models import NotDone, Record, StoredFinding
 from uitn.records.saving import save_form
+from uitn.records.seals import Lock, Signature
+from uitn.records.states import Status
 from uitn.registry.models import Account, Certification, Participant, Staff
 from uitn.web.context import DEMO_MARKER
 
@@ -72,7 +74,9 @@ def test_every_twist_plays_out_in_time_order(claimed, monkeypatch):
         ("pending", "open"),
     }
     assert StoredFinding.objects.filter(rule="certification", record__status="complete").exists()
-    assert {r.status for r in Record.objects.all()} == {"complete", "incomplete", "voided"}
+    assert {r.status for r in Record.objects.all()} == set(Status.values)
+    assert Signature.objects.exclude(voided_at=None).exists()
+    assert Lock.objects.exclude(participant=None).exists()
     assert NotDone.objects.count() == 1
     assert TrailEntry.objects.filter(action="changed").exclude(reason="").exists()
     soon = (timezone.localdate(), timezone.localdate() + timedelta(30))

@@ -2,6 +2,7 @@ import pytest
 from django.contrib.auth.signals import user_login_failed
 from django.core.exceptions import PermissionDenied
 from django.urls import reverse
+from django.utils import timezone
 
 from tests import documents
 from tests.factories import PASSWORD, AccountFactory
@@ -127,6 +128,22 @@ def test_a_wide_lock(study, record, client_of, scope):
     manager.post(unlock, {"reason": "A late page"})
     assert TrailEntry.objects.get(action="unlocked").reason == "A late page"
     assert study.edit(record, {"B7": "MAB"}, reason="Misread").changed
+
+
+def test_queries_and_second_entries_are_shown_as_open(study, record, client_of):
+    now = timezone.now()
+    for state in ("open", "answered", "closed"):
+        record.queries.create(state=state, raised_at=now, updated_at=now, raised_by=study.manager)
+    for state in ("settled", "differing"):
+        record.second_entries.create(state=state, chosen_at=now)
+    client = client_of(study.manager)
+    for url, expected in (
+        (record.url("lock-form"), [2, 1]),
+        (reverse("lock-study"), [2, 1]),
+        (reverse("lock-participant", args=[study.sister]), [2, 1]),
+        (reverse("lock-participant", args=[study.be_dri]), [0, 0]),
+    ):
+        assert [each.count for each in client.get(url).context["open_work"][-2:]] == expected
 
 
 def test_locks_nest_and_rechecks_go_on(study, record):

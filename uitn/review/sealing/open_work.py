@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from uitn.records.models import FindingState, Record, StoredFinding
 from uitn.records.states import FINISHED, Status
-from uitn.records.visibility import visible_records
+from uitn.records.visibility import visible_participants, visible_records
 from uitn.registry.models import Account, Participant
 from uitn.review.double_entry.models import UNSETTLED, SecondEntry
 from uitn.review.queries.models import Query
@@ -24,14 +24,16 @@ class Open:
 def open_on_form(user: Account, record: Record, *, unsigned: bool = True) -> list[Open]:
     records = visible_records(user).filter(pk=record.pk)
     lacking = [Open("Signatures missing", int(record.status != Status.SIGNED))] if unsigned else []
-    return lacking + _doubts(records, f"?participant={record.participant}&form={record.form}")
+    narrowed = f"?participant={record.participant}&form={record.form}"
+    return lacking + _doubts(records, Q(record=record), narrowed)
 
 
 def open_under(user: Account, participant: Participant | None) -> list[Open]:
     """Under a participant; or, given None, in the study."""
     records = visible_records(user).exclude(status=Status.VOIDED)
+    people = visible_participants(user)
     if participant:
-        records = records.filter(participant=participant)
+        records, people = records.filter(participant=participant), people.filter(pk=participant.pk)
     signed = Record.objects.filter(signatures__isnull=False, signatures__voided_at=None)
     counts = records.aggregate(
         incomplete=Count("pk", filter=Q(status=Status.INCOMPLETE)),
@@ -42,15 +44,20 @@ def open_under(user: Account, participant: Participant | None) -> list[Open]:
     return [
         Open("Incomplete forms", counts["incomplete"], incomplete),
         Open("Complete forms without a signature", counts["unsigned"], hers),
-        *_doubts(records, f"?participant={participant}" if participant else ""),
+        # By participant, so that a second entry that she is to key blind is counted too.
+        *_doubts(
+            records,
+            Q(record__participant__in=people),
+            f"?participant={participant}" if participant else "",
+        ),
     ]
 
 
-def _doubts(records: QuerySet[Record], narrowed: str) -> list[Open]:
+def _doubts(records: QuerySet[Record], second_entries: Q, narrowed: str) -> list[Open]:
     theirs = Q(record__in=records.values("pk"))
     findings = StoredFinding.objects.filter(theirs, state=FindingState.OPEN)
     queries = Query.objects.filter(theirs).exclude(state=QueryState.CLOSED)
-    entries = SecondEntry.objects.filter(theirs, state__in=UNSETTLED)
+    entries = SecondEntry.objects.filter(second_entries, state__in=UNSETTLED)
     return [
         Open("Open findings", findings.count(), reverse("edit-checks") + narrowed),
         Open("Queries not yet closed", queries.count()),
