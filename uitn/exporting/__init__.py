@@ -1,0 +1,1 @@
+"""Data out: tables, documents and the codebook."""

@@ -1,0 +1,1 @@
+"""Files in: previewed, then stored by the write path."""
