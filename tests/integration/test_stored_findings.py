@@ -20,7 +20,9 @@ def test_a_warning_is_confirmed_with_a_reason_as_the_form_is_saved(study):
     token = study.tokens(BIG_DRINK)["large-drink"]
     record = study.save(BIG_DRINK, complete=True, confirmations={token: " "}).record
     assert fresh(record).status == "incomplete"
-    study.save(study.document(record), complete=True, confirmations={token: "She said so"})
+    stored = study.document(record)
+    token = study.tokens(stored)["large-drink"]
+    study.save(stored, complete=True, confirmations={token: "She said so"})
     finding = study.finding(record, "large-drink")
     assert fresh(record).status == "complete"
     assert (finding.acceptance, finding.accepted_reason) == ("confirmed", "She said so")

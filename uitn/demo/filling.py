@@ -1,6 +1,6 @@
 """Act out the participants' stories through the write path, in the order of the calendar."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from functools import partial
@@ -12,18 +12,15 @@ from uitn.audit.trail import Act
 from uitn.crf import catalogue
 from uitn.crf.catalogue import Trial
 from uitn.crf.samples import Deed, Happening
-from uitn.demo import casting, network, sealing
+from uitn.demo import casting, network, queries, sealing
 from uitn.demo.casting import Part
-from uitn.demo.network import VIA, Network
-from uitn.demo.queries import raise_queries
+from uitn.demo.network import VIA, Network, Scene
 from uitn.records import actions, not_done, participants
 from uitn.records.registering import register
 from uitn.records.saving import Saved, save_form
 from uitn.registry.models import Account, Participant
 
 _WITHDRAWN_DAYS_AGO = 90
-
-Scene = tuple[datetime, Callable[[datetime], None]]
 
 
 def _at(day: date, hour: int, minutes: int = 0) -> datetime:
@@ -89,10 +86,10 @@ def fill(size: int, password: str) -> None:
         study = network.found(Act(None, via=VIA, at=opening), password, today)
         players = [_Player(part, study.manager) for part in casting.cast(study, size, today)]
         scenes = [scene for player in players for scene in player.scenes(today)]
+        evening = _at(today - timedelta(1), 17)
+        scenes += queries.scenes(study, evening)
         for at, play in sorted(scenes, key=lambda scene: scene[0]):
             play(at)
-        evening = _at(today - timedelta(1), 17)
-        raise_queries(study, evening)
         _enrol_for_practice(study, evening)
         study.to_withdraw.withdrawn_from = today - timedelta(_WITHDRAWN_DAYS_AGO)
         reason = "The refresher course was not taken in time."

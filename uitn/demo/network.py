@@ -1,7 +1,8 @@
 """The demo's sites, staff, certifications and accounts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from itertools import count
 
 from django.contrib.auth.hashers import make_password
@@ -13,6 +14,8 @@ from uitn.registry.models import Account, Certification, Site, Staff
 from uitn.registry.roles import SITE_ROLES, Role
 
 VIA = "demo"
+
+Scene = tuple[datetime, Callable[[datetime], None]]
 
 # Each site's name, and the initials of those who fill in its forms.
 _SITES = {

@@ -1,17 +1,22 @@
 """Queries in each state, on the forms that the demo's stories left."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import partial
+
+from django.db.models import QuerySet
 
 from uitn.audit.trail import Act
 from uitn.crf import kinds
 from uitn.crf.findings import Severity
-from uitn.demo.network import VIA, Network, Team
+from uitn.demo.network import VIA, Network, Scene, Team
 from uitn.records import storage
+from uitn.records.acts import actor
 from uitn.records.models import FindingState, Record
 from uitn.records.states import Status
 from uitn.records.visibility import visible_findings, visible_records
+from uitn.registry.models import Account
 from uitn.review.queries import threads
 from uitn.review.queries.models import Query
 from uitn.review.queries.states import Move
@@ -48,32 +53,54 @@ _ON_DATES: tuple[Script, ...] = (
 )
 
 
-def _play(ask: Act, team: Team, query: Query, script: Script, until: datetime) -> None:
-    steps = script[1]
-    for number, (move, text) in enumerate(steps, 1):
-        user = team.coordinators[0] if move == Move.ANSWER else ask.user
-        at = ask.at + (until - ask.at) * number / (len(steps) + 1)
-        threads.reply(replace(ask, user=user, reason=text, at=at), query, move)
+def _records(manager: Account, team: Team) -> QuerySet[Record]:
+    return visible_records(manager).filter(participant__site=team.site)
 
 
-def raise_queries(study: Network, until: datetime) -> None:
-    def ask(record: Record, script: Script, days_ago: int) -> Act:
-        at = max(record.updated_at, until - timedelta(days=days_ago, hours=5))
-        return Act(study.manager, script[0], VIA, min(at, until))
+def _on_a_finding(act: Act, team: Team) -> Query | None:
+    manager = actor(act)
+    findings = threads.unqueried(visible_findings(manager)).filter(
+        record__in=_records(manager, team), state=FindingState.OPEN
+    )
+    oldest = findings.exclude(severity=Severity.PENDING).order_by("opened_at", "id").first()
+    return threads.query_findings(act, [oldest.pk])[0] if oldest else None
 
+
+def _on_a_date(act: Act, team: Team) -> Query | None:
+    complete = _records(actor(act), team).filter(status=Status.COMPLETE, queries=None)
+    if record := complete.order_by("created_at").last():
+        form = storage.load(record)
+        dates = (i for i in form.group.items if i.kind is kinds.DATE and i.name in form.stored)
+        if item := next(dates, None):
+            return threads.raise_query(act, record, "", item.key)
+    return None
+
+
+@dataclass
+class _Thread:
+    manager: Account
+    team: Team
+    script: Script
+    choose: Callable[[Act, Team], Query | None]
+    query: Query | None = None
+
+    def scenes(self, start: datetime) -> Iterator[Scene]:
+        yield start, self.ask
+        for days, (move, text) in enumerate(self.script[1], 1):
+            yield start + timedelta(days), partial(self.reply, move, text)
+
+    def ask(self, at: datetime) -> None:
+        self.query = self.choose(Act(self.manager, self.script[0], VIA, at), self.team)
+
+    def reply(self, move: Move, text: str, at: datetime) -> None:
+        user = self.team.coordinators[0] if move == Move.ANSWER else self.manager
+        if self.query:
+            threads.reply(Act(user, text, VIA, at), self.query, move)
+
+
+def scenes(study: Network, until: datetime) -> Iterator[Scene]:
     for team in study.teams:
-        records = visible_records(study.manager).filter(participant__site=team.site)
-        findings = threads.unqueried(visible_findings(study.manager)).filter(
-            record__in=records, state=FindingState.OPEN, opened_at__lt=until
-        )
-        faults = findings.exclude(severity=Severity.PENDING).order_by("opened_at", "id")
-        for number, (script, finding) in enumerate(zip(_ON_FINDINGS, faults, strict=False)):
-            act = ask(finding.record, script, 3 + number)
-            (query,) = threads.query_findings(act, [finding.pk])
-            _play(act, team, query, script, until)
-        complete = records.filter(status=Status.COMPLETE).order_by("-created_at")[: len(_ON_DATES)]
-        for number, (script, record) in enumerate(zip(_ON_DATES, complete, strict=False)):
-            form, act = storage.load(record), ask(record, script, 12 - 3 * number)
-            dates = (i for i in form.group.items if i.kind is kinds.DATE and i.name in form.stored)
-            if item := next(dates, None):
-                _play(act, team, threads.raise_query(act, record, "", item.key), script, until)
+        for scripts, choose in ((_ON_FINDINGS, _on_a_finding), (_ON_DATES, _on_a_date)):
+            for number, script in enumerate(scripts):
+                start = until - timedelta(days=9 - 3 * number, hours=1)
+                yield from _Thread(study.manager, team, script, choose).scenes(start)
