@@ -14,6 +14,7 @@ import { showNamesakes } from "./staff.js";
 import { Sync } from "./sync.js";
 
 const byId = (id) => document.getElementById(id);
+const afterPaint = (work) => requestAnimationFrame(() => setTimeout(work));
 
 class Screen {
   constructor(element, data) {
@@ -37,6 +38,7 @@ class Screen {
     this.checks.receive(data.check, snapshotOf(this.form));
     this.listen();
     this.start(data.focus);
+    afterPaint(() => element.classList.add("measured"));
   }
 
   start(path) {
@@ -138,7 +140,7 @@ class Screen {
     this.checks.left();
     this.respell(cell);
     // After the focus has moved and been painted: the draft says where she is, and delays no frame.
-    if (typed) requestAnimationFrame(() => setTimeout(() => this.saving.leaving || this.sync.soon()));
+    if (typed) afterPaint(() => this.saving.leaving || this.sync.soon());
   }
 
   complain(message, state = "refused") {
