@@ -51,7 +51,7 @@ lock:
 		--all-extras pyproject.toml --output-file requirements.lock
 
 screenshots: .venv/.installed-dev
-	$(BIN)/python docs/screenshots.py
+	$(BIN)/python -m docs.screenshots
 
 .venv/.made:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

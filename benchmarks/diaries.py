@@ -96,7 +96,8 @@ class Ours(_Side):
         fields = inputs(self.client.get(self.url))
         self._type(self.url, fields, 1, nullcontext)
         self._type(self.url, fields | {"D.1.events.2.voided": "8"}, 2, meter)
-        expect(self.study.coordinator.drafts.all().delete()[0] == 1, "a draft")
+        drafts = self.study.coordinator.drafts.filter(record=self.record.pk)
+        expect(drafts.delete()[0] == 1, "a draft")
 
     def change(self, meter: Meter) -> None:
         fields = inputs(self.client.get(self.url))

@@ -1,7 +1,6 @@
 """Key press to paint in Chromium, on a long diary, read from the browser's own trace."""
 
 import json
-import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -10,12 +9,12 @@ from pathlib import Path
 from statistics import median, quantiles
 
 from django.conf import settings
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page
 
 from benchmarks import tracing
 from benchmarks.diaries import diary_of, for_new_participant, logged_in
 from benchmarks.harness import Result, expect
-from tests.browser.conftest import LAPTOP
+from tests.browser import chromium
 from tests.browser.keying import cell, draft_is, open_screen
 from tests.documents import FIRST_DAY, day
 from tests.study import Study
@@ -66,24 +65,19 @@ def _key_day(page: Page, number: int, paper: Document) -> int:
 
 
 def measure(study: Study, repeats: int) -> Iterator[Result]:
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
-    if path is None:
+    if not chromium.find():
         yield Result("Key press to paint", "Chromium is not on the PATH", holds=False)
         return
     document = for_new_participant(study, diary_of(EVENTS))
     screen = study.save(document).record.url("edit-form")
     login = logged_in(study).cookies[settings.SESSION_COOKIE_NAME]
-    with _server() as url, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=path, args=["--disable-background-networking"]
-        )
-        context = browser.new_context(base_url=url, viewport=LAPTOP)
+    with _server() as url, chromium.launched() as browser:
+        context = browser.new_context(base_url=url, viewport=chromium.LAPTOP)
         context.add_cookies([{"name": login.key, "value": login.value, "url": url}])
         page = open_screen(context.new_page(), screen)
         browser.start_tracing(page=page, categories=tracing.CATEGORIES)
         pressed = sum(_key_day(page, n, document["D"][n - 1]) for n in (1, 4, 7))
         presses = tracing.key_presses(json.loads(browser.stop_tracing())["traceEvents"])
-        browser.close()
     expect(len(presses) == pressed, f"{pressed} key presses in the trace, not {len(presses)}")
 
     def result(work: str, times: list[float], limit: float | None = None) -> Result:

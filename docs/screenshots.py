@@ -3,7 +3,6 @@
 import os
 import re
 import secrets
-import shutil
 import subprocess
 import sys
 from collections.abc import Iterator, Mapping
@@ -12,10 +11,11 @@ from datetime import date, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from playwright.sync_api import Browser, Page, expect, sync_playwright
+from playwright.sync_api import Browser, Page, expect
+
+from tests.browser import chromium
 
 IMAGES = Path(__file__).parent / "images"
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 PASSWORD = secrets.token_urlsafe()
 
 EVENT_COLUMNS = ("time", "type", "urgency", "voided", "leaked", "accident")
@@ -52,7 +52,7 @@ def demo() -> Iterator[str]:
 
 
 def log_in(browser: Browser, address: str, username: str) -> Page:
-    page = browser.new_page(base_url=address, viewport={"width": 1366, "height": 768})
+    page = browser.new_page(base_url=address, viewport=chromium.LAPTOP)
     page.goto("/accounts/login/")
     page.fill("[name=username]", username)
     page.fill("[name=password]", PASSWORD)
@@ -91,13 +91,9 @@ def edit_checks(page: Page) -> None:
 
 
 def main() -> None:
-    chromium = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if chromium is None:
+    if not chromium.find():
         sys.exit("Chromium is not on the PATH.")
-    with demo() as address, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=chromium, args=["--disable-background-networking"]
-        )
+    with demo() as address, chromium.launched() as browser:
         diary_being_keyed(log_in(browser, address, "coordinator"))
         edit_checks(log_in(browser, address, "manager"))
 

@@ -1,12 +1,8 @@
-import shutil
-
 import pytest
-from playwright.sync_api import sync_playwright
 
+from tests.browser import chromium
 from tests.factories import PASSWORD
 from tests.study import Study
-
-LAPTOP = {"width": 1366, "height": 768}
 
 
 def pytest_collection_modifyitems(items):
@@ -17,17 +13,10 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def browser():
-    # The headless shell is the same engine at half the processor time.
-    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
+    if not chromium.find():
         pytest.skip("Chromium is not on the PATH")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=path, args=["--disable-background-networking", "--disable-gpu"]
-        )
+    with chromium.launched() as browser:
         yield browser
-        browser.close()
 
 
 @pytest.fixture
@@ -41,7 +30,7 @@ def open_as(browser, live_server):
     contexts, errors = [], []
 
     def log_in(user, **options):
-        context = browser.new_context(base_url=live_server.url, viewport=LAPTOP, **options)
+        context = browser.new_context(base_url=live_server.url, viewport=chromium.LAPTOP, **options)
         context.set_default_timeout(15_000)
         context.on("weberror", lambda raised: errors.append(raised.error))
         contexts.append(context)
