@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
@@ -51,9 +51,36 @@ def writing() -> Iterator[None]:
         yield
 
 
+def pattern_of(path: str) -> str:
+    return _ROW_NUMBER.sub("", path)
+
+
+@contextmanager
+def snapshot() -> Iterator[None]:
+    """A transaction that reads the study as it stands now, and keeps no writer waiting.
+
+    Write nothing inside it. Inside another transaction, it sees what that one sees.
+    """
+    if connection.in_atomic_block:
+        yield
+        return
+    connection.ensure_connection()
+    with ExitStack() as stack:
+        if connection.vendor == "sqlite":
+            sqlite: Any = connection
+            usual, sqlite.transaction_mode = sqlite.transaction_mode, "DEFERRED"
+            stack.callback(setattr, sqlite, "transaction_mode", usual)
+        stack.enter_context(transaction.atomic())
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        head()  # Both databases fix the snapshot at the first read.
+        yield
+
+
 def append(act: Act, action: str, subject: Subject, changes: Sequence[Change] = ()) -> TrailEntry:
     """Call inside `writing()`."""
-    patterns = dict.fromkeys(_ROW_NUMBER.sub("", change.path) for change in changes)
+    patterns = dict.fromkeys(pattern_of(change.path) for change in changes)
     return TrailEntry.objects.create(
         at=act.at,
         user=act.user,

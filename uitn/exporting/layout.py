@@ -1,0 +1,195 @@
+"""The tables of an export and their columns, from the item declarations. No queries.
+
+These names are public: add to them, and never change one.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from uitn.crf import catalogue, kinds
+from uitn.crf.catalogue import Eligibility, FormSpec, Trial
+from uitn.crf.facts import FACT_ITEMS, MEDICATION_KINDS, MEDICATIONS
+from uitn.crf.findings import Severity
+from uitn.crf.items import Group, Segment
+from uitn.crf.wording import Wording, current_wording
+from uitn.exporting.columns import Column, Role, Type, item_column
+from uitn.records.states import Status
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    label: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...]  # the columns that tell its rows apart
+    parent: str = ""  # the table that it joins, on that table's key
+    spec: FormSpec | None = None
+    segments: tuple[Segment, ...] = ()  # from the form down to these rows
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    @cached_property
+    def by_name(self) -> dict[str, Column]:
+        return dict(zip(self.names, self.columns, strict=True))
+
+    @property
+    def group(self) -> Group | None:
+        if self.segments:
+            return self.segments[-1].group
+        return self.spec.layout().root if self.spec else None
+
+
+_VERDICTS = tuple(Eligibility.values)
+
+STUDY_ID = Column("study_id", "Study ID", Type.WORD, Role.KEY)
+FORM_ID = Column("form_id", "Permanent id of the form", Type.WORD, Role.KEY)
+ROW_ID = Column("row_id", "Permanent id of the row", Type.WORD, Role.KEY)
+_SITE = Column("site", "Site", Type.WORD)
+_FORM = Column("form", "Form", Type.WORD)
+
+PARTICIPANTS = Table(
+    "participants",
+    "Participants",
+    (
+        STUDY_ID,
+        Column("trial", "Trial", Type.WORD, Role.DATA, words=tuple(Trial.values)),
+        replace(_SITE, role=Role.DATA),
+        Column("screened_before_as", "Her study ID at an earlier screening", Type.WORD, Role.DATA),
+        *map(item_column, FACT_ITEMS.values()),
+        Column("standing", "Standing on the day of the export", Type.WORD, words=_VERDICTS),
+        Column("standing_reason", "Reason for her standing", Type.TEXT),
+        Column("eligible_until", "Last day on which her diary is good", Type.DATE),
+        Column("enrolled_at", "Enrolled in this system (UTC)", Type.MOMENT),
+    ),
+    ("study_id",),
+)
+
+DISCHARGE_MEDICATIONS = Table(
+    MEDICATIONS,
+    "Discharge medications",
+    (
+        STUDY_ID,
+        Column("medication_row", "Number of the medication", Type.INTEGER, Role.KEY),
+        Column("name", "Medication", Type.TEXT, Role.DATA),
+        Column("kind", "Kind of medication", Type.WORD, Role.DATA, words=tuple(MEDICATION_KINDS)),
+    ),
+    ("study_id", "medication_row"),
+    PARTICIPANTS.name,
+)
+
+FINDINGS = Table(
+    "findings",
+    "Open findings, waivers and confirmations",
+    (
+        STUDY_ID,
+        _FORM,
+        FORM_ID,
+        Column("path", "Path of the item", Type.WORD, Role.KEY),
+        Column("rule", "Rule", Type.WORD, Role.KEY),
+        replace(ROW_ID, role=Role.DERIVED),
+        Column(
+            "severity",
+            "Severity",
+            Type.WORD,
+            words=(Severity.ERROR.value, Severity.WARNING.value, Severity.PENDING.value),
+        ),
+        Column("state", "State", Type.WORD, words=("open", "waived", "confirmed")),
+        Column("message", "Message", Type.TEXT),
+        Column("opened_at", "First found (UTC)", Type.MOMENT),
+        Column("reason", "Reason for the waiver or confirmation", Type.TEXT),
+        Column("accepted_by", "Waived or confirmed by", Type.PERSON),
+        Column("accepted_at", "Waived or confirmed (UTC)", Type.MOMENT),
+    ),
+    ("form_id", "path", "rule"),
+    PARTICIPANTS.name,
+)
+
+NOT_DONE = Table(
+    "not_done",
+    "Forms marked as not done",
+    (
+        STUDY_ID,
+        replace(_FORM, role=Role.KEY),
+        Column("reason", "Reason", Type.TEXT),
+        Column("marked_at", "Marked (UTC)", Type.MOMENT),
+    ),
+    ("study_id", "form"),
+    PARTICIPANTS.name,
+)
+
+
+def row_number(segment: Segment) -> Column:
+    label = f"Number of the {segment.row_label}"
+    return Column(f"{segment.key}_row", label, Type.INTEGER, Role.KEY)
+
+
+def _about_form(spec: FormSpec) -> Iterator[Column]:
+    yield Column("status", "Status of the form", Type.WORD, words=tuple(Status.values))
+    if spec.verdict:
+        yield Column("verdict", "Eligibility by this form", Type.WORD, words=_VERDICTS)
+        yield Column("verdict_reason", "Reason for the verdict", Type.TEXT)
+    yield Column("errors", "Open errors", Type.INTEGER)
+    yield Column("waivers", "Waived errors", Type.INTEGER)
+    yield Column("version", "Version of the form", Type.INTEGER)
+    yield Column("wording", "Wording that it was keyed under", Type.WORD)
+    yield Column("updated_at", "Last changed (UTC)", Type.MOMENT)
+
+
+def _item_columns(spec: FormSpec, group: Group, wordings: Sequence[Wording]) -> Iterator[Column]:
+    alike = {
+        wording.digest: next(g for g in spec.layout(wording).root.walk() if g.model is group.model)
+        for wording in (current_wording(), *wordings)
+    }
+    for item in group.items:
+        if item.kind is not kinds.STUDY_ID:
+            yield item_column(item, {digest: g.item(item.name) for digest, g in alike.items()})
+
+
+def _row_tables(spec: FormSpec, parent: Table, wordings: Sequence[Wording]) -> Iterator[Table]:
+    for segment in parent.group.segments if parent.group else ():
+        segments = (*parent.segments, segment)
+        numbers = [row_number(each) for each in segments]
+        table = Table(
+            f"{parent.name}_{segment.key.lower()}",
+            f"{spec.code} {segment.number}: {segment.label}",
+            (STUDY_ID, FORM_ID, *numbers, *_item_columns(spec, segment.group, wordings), ROW_ID),
+            (*parent.key, numbers[-1].name),
+            parent.name,
+            spec,
+            segments,
+        )
+        yield table
+        yield from _row_tables(spec, table, wordings)
+
+
+def form_tables(spec: FormSpec, wordings: Sequence[Wording] = ()) -> list[Table]:
+    """The form's own table, then each segment's. `wordings` are older ones that forms have."""
+    root = spec.layout().root
+    study_id = next((item for item in root.items if item.kind is kinds.STUDY_ID), None)
+    form = Table(
+        spec.slug,
+        f"{spec.code}: {spec.title}",
+        (
+            replace(STUDY_ID, item=study_id),
+            FORM_ID,
+            _SITE,
+            *_item_columns(spec, root, wordings),
+            *_about_form(spec),
+        ),
+        ("form_id",),
+        PARTICIPANTS.name,
+        spec,
+    )
+    return [form, *_row_tables(spec, form, wordings)]
+
+
+def tables(
+    specs: Sequence[FormSpec] | None = None, wordings: Sequence[Wording] = ()
+) -> list[Table]:
+    """Every table, each after its parent."""
+    specs = list(catalogue.forms.values()) if specs is None else specs
+    of_forms = [table for spec in specs for table in form_tables(spec, wordings)]
+    return [PARTICIPANTS, DISCHARGE_MEDICATIONS, *of_forms, FINDINGS, NOT_DONE]

@@ -1,0 +1,198 @@
+"""Each table's rows, streamed from one query.
+
+The database spells ids and dates, because making an object of each takes longer than all else.
+"""
+
+from collections.abc import Callable, Iterator
+from datetime import UTC, date, datetime
+from itertools import islice
+from typing import Any
+
+from django.db.models import (
+    Case,
+    CharField,
+    Count,
+    F,
+    Func,
+    OuterRef,
+    Q,
+    QuerySet,
+    Subquery,
+    Value,
+    When,
+)
+from django.db.models.functions import Cast, Coalesce
+
+from uitn.crf import kinds
+from uitn.crf.facts import FACT_ITEMS, MEDICATIONS
+from uitn.crf.findings import Severity
+from uitn.crf.times import DAY, show_time
+from uitn.exporting.columns import Cell, Column, Type
+from uitn.exporting.layout import Table, row_number
+from uitn.records.models import FindingState, NotDone, Record, Standing, StoredFinding
+from uitn.registry.models import Participant
+
+Row = tuple[Cell, ...]
+Convert = Callable[[Any], Cell]
+
+BATCH = 500
+RECORD_ORDER = ("participant__study_id", "form", "created_at", "pk")
+
+
+class Hyphenated(Func):
+    """A UUID as documents spell it."""
+
+    template = "(%(expressions)s)::text"
+    output_field = CharField()
+
+    def as_sqlite(self, compiler: Any, connection: Any, **extra: Any) -> Any:
+        spans = ((1, 8), (9, 4), (13, 4), (17, 4), (21, 12))
+        template = " || '-' || ".join(f"substr(%(expressions)s, {at}, {n})" for at, n in spans)
+        return self.as_sql(compiler, connection, template=template, **extra)
+
+
+def batches(rows: Iterator[Any], size: int = BATCH) -> Iterator[list[Any]]:
+    while batch := list(islice(rows, size)):
+        yield batch
+
+
+def converted(rows: Iterator[Any], converters: dict[int, Convert]) -> Iterator[Row]:
+    """Column by column, so that a cell which needs no converter costs no Python."""
+    if not converters:
+        yield from rows
+        return
+    for batch in batches(rows):
+        columns: list[Any] = list(zip(*batch, strict=True))
+        for index, convert in converters.items():
+            columns[index] = map(convert, columns[index])
+        yield from zip(*columns, strict=True)
+
+
+def _moment(at: datetime | None) -> Cell:
+    return at.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ") if at else None
+
+
+def _converter(column: Column) -> Convert | None:
+    codes = {code: code for code in column.special if isinstance(code, int)}
+    if column.type is Type.TIME:
+        clock: dict[Any, Cell] = {minute: show_time(minute) for minute in range(DAY)}
+        return {None: None, **clock, **codes}.__getitem__
+    if column.type is Type.MOMENT:
+        return _moment
+    if column.numeric:
+        return None
+    if not codes and column.item:
+        return None
+    spelt = {"": None} | {str(code): code for code in codes}  # Text columns hold codes as text.
+    return lambda text: spelt.get(text, text)
+
+
+def _source(column: Column, lookup: str) -> Any:
+    return Cast(lookup, CharField()) if column.type is Type.DATE else lookup
+
+
+def _select(table: Table, found: QuerySet[Any], sources: dict[str, Any]) -> Iterator[Row]:
+    converters = {
+        index: convert
+        for index, column in enumerate(table.columns)
+        if column.name not in ("study_id", "form_id") and (convert := _converter(column))
+        if not isinstance(sources[column.name], Hyphenated)
+    }
+    rows = found.values_list(*(sources[name] for name in table.names)).iterator(BATCH)
+    return converted(rows, converters)
+
+
+def _errors(state: FindingState) -> Coalesce:
+    found = StoredFinding.objects.filter(record=OuterRef("pk"))
+    chosen = Count("pk", filter=Q(state=state, severity=Severity.ERROR))
+    return Coalesce(Subquery(found.values("record").annotate(n=chosen).values("n")), 0)
+
+
+def of_form(table: Table, records: QuerySet[Record]) -> Iterator[Row]:
+    """The rows of a form's table, or of one of its segments' tables."""
+    assert table.spec
+    path = table.spec.model._meta.get_field("record").related_query_name()  # type: ignore[union-attr]
+    sources: dict[str, Any] = {
+        "study_id": "participant__study_id",
+        "form_id": Hyphenated("pk"),
+        "site": "participant__site__code",
+        "status": "status",
+        "verdict": "eligibility",
+        "verdict_reason": "eligibility_reason",
+        "errors": _errors(FindingState.OPEN),
+        "waivers": _errors(FindingState.ACCEPTED),
+        "version": "version",
+        "wording": "wording_id",
+        "updated_at": "updated_at",
+    }
+    positions = []
+    for segment in table.segments:
+        path = f"{path}__{segment.name}"
+        positions.append(f"{path}__position")
+        sources |= {row_number(segment).name: positions[-1], "row_id": Hyphenated(f"{path}__pk")}
+    for column in table.columns:
+        if column.item and column.item.kind is not kinds.STUDY_ID:
+            sources[column.name] = _source(column, f"{path}__{column.item.name}")
+    kept = {f"{position}__isnull": False for position in positions}  # A removed row has none.
+    found = records.filter(form=table.spec.code, **kept)
+    return _select(table, found.order_by(*RECORD_ORDER, *positions), sources)
+
+
+def of_participants(
+    found: QuerySet[Participant], visible: QuerySet[Participant], hidden: Q, today: date
+) -> Iterator[Row]:
+    """`hidden` says whose standing rests on a form that the user may not see."""
+    earlier = When(screened_before_as__in=visible, then=F("screened_before_as__study_id"))
+    rows = found.order_by("study_id").values_list(
+        "study_id",
+        "trial",
+        "site__code",
+        Case(earlier),
+        *FACT_ITEMS,
+        Case(When(hidden, then=None), default=F("standing__eligibility")),
+        "standing__reason",
+        "standing__good_until",
+        "enrolled_at",
+    )
+    for *facts, eligibility, reason, good_until, enrolled_at in rows.iterator(BATCH):
+        standing: tuple[Any, ...] = (None, None, None)
+        if eligibility:
+            stored = Standing(eligibility=eligibility, reason=reason, good_until=good_until)
+            verdict = stored.on(today)
+            standing = (verdict.eligibility.value, verdict.reason or None, good_until)
+        cells = (*facts, *standing, _moment(enrolled_at))
+        yield tuple(cell.isoformat() if isinstance(cell, date) else cell for cell in cells)
+
+
+def of_medications(found: QuerySet[Participant]) -> Iterator[Row]:
+    listed = found.order_by("study_id").values_list("study_id", MEDICATIONS)
+    for study_id, medications in listed.iterator(BATCH):
+        for number, medication in enumerate(medications, 1):
+            yield study_id, number, medication["name"], medication["kind"]
+
+
+def of_findings(table: Table, records: QuerySet[Record]) -> Iterator[Row]:
+    accepted = Q(state=FindingState.ACCEPTED)
+    found = StoredFinding.objects.filter(record__in=records).exclude(state=FindingState.RESOLVED)
+    sources: dict[str, Any] = {name: name for name in table.names} | {
+        "study_id": "record__participant__study_id",
+        "form": "record__form",
+        "form_id": Hyphenated("record_id"),
+        "row_id": "row",
+        "state": Case(
+            When(accepted & Q(severity=Severity.ERROR), then=Value("waived")),
+            When(accepted, then=Value("confirmed")),
+            default=Value("open"),
+        ),
+        # A finding keeps an acceptance that no longer covers its values.
+        "reason": Case(When(accepted, then="accepted_reason")),
+        "accepted_by": Case(When(accepted, then="accepted_by__username")),
+        "accepted_at": Case(When(accepted, then="accepted_at")),
+    }
+    order = (f"record__{name}" for name in RECORD_ORDER)
+    return _select(table, found.order_by(*order, "path", "rule"), sources)
+
+
+def of_not_done(table: Table, marks: QuerySet[NotDone]) -> Iterator[Row]:
+    sources = {name: name for name in table.names} | {"study_id": "participant__study_id"}
+    return _select(table, marks.order_by("participant__study_id", "form"), sources)
