@@ -13,7 +13,7 @@ from uitn.review.reports import REPORTS
 
 SMALL, BIG = 1_000, 10_000
 FIRST_PAGE_LIMIT = 2
-TOTALS = ("screening-totals", "dashboard")
+TOTALS = ("screening-totals", "difference-rates", "dashboard")
 
 
 def _opening(route: str, username: str, size: int) -> Work:
@@ -32,6 +32,7 @@ def _opening(route: str, username: str, size: int) -> Work:
 def measure(study: Study, repeats: int) -> Iterator[Result]:
     for user in (study.manager, study.coordinator):  # The demo has accounts of the same names.
         limits = {report.slug: FIRST_PAGE_LIMIT for report in REPORTS if user.may(report.right)}
+        limits["audit"] = FIRST_PAGE_LIMIT
         for route, limit in (limits | dict.fromkeys(TOTALS, BIG // SMALL)).items():
             works = {str(size): _opening(route, user.username, size) for size in (SMALL, BIG)}
             small, big = medians(works, repeats).values()

@@ -1,9 +1,11 @@
 from django.urls import path
 
 from uitn.pages import accounts, corrections, enrolment, facts, health, home, listing, participant
+from uitn.pages.audit.views import audit
 from uitn.web.paths import FORM, PARTICIPANT
 
 urlpatterns = [
+    path("audit/", audit, name="audit"),
     path("", home.home, name="home"),
     path("healthz", health.healthz, name="healthz"),
     path("accounts/login/", accounts.log_in, name="login"),

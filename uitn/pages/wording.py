@@ -1,11 +1,15 @@
-"""A participant's values, as the trail and documents hold them, in words for the screen."""
+"""A participant's and the registry's values, as the trail holds them, in words for the screen."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from uitn.audit.models import Change
+from uitn.crf.dates import show_date
 from uitn.crf.facts import FACT_ITEMS, MEDICATION_KINDS, MEDICATIONS
+from uitn.crf.staff import Skill
+from uitn.registry.models import Certification
 
+CERTIFICATION_DATES = ("first_day", "last_day", "withdrawn_from")
 LABELS = {
     "study_id": "Study ID",
     "trial": "Trial",
@@ -34,3 +38,21 @@ def changes_shown(changes: Iterable[Change]) -> list[tuple[str, str, str]]:
         (LABELS.get(each.key, each.key), _shown(each.key, each.old), _shown(each.key, each.new))
         for each in changes
     ]
+
+
+def registry_changes_shown(changes: list[Change]) -> Iterator[tuple[str, str, str]]:
+    for change in changes:
+        # The entry's subject names the person; and a role that she never had is no news.
+        if change.key != Certification.staff.field.name and (change.old or change.new):
+            label = change.key.removeprefix("is_").replace("_", " ").capitalize()
+            yield label, _plain(change.key, change.old), _plain(change.key, change.new)
+
+
+def _plain(key: str, value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    if key in CERTIFICATION_DATES:
+        return show_date(str(value))
+    return Skill(str(value)).label if key == "skill" else str(value)

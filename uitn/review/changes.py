@@ -11,7 +11,7 @@ from uitn.crf.items import Item, Segment
 from uitn.crf.layout import Layout
 from uitn.records.history import ACCEPTANCE, STAFF, STATUS
 from uitn.registry.models import Staff
-from uitn.review.sheet import gloss
+from uitn.review.sheet import in_words
 
 _AFTER_ITEMS = (10_000,)
 
@@ -50,14 +50,19 @@ def _locate(layout: Layout, path: str) -> tuple[Answers, str]:
     return answers, key
 
 
+def place_and_label(layout: Layout, change: Change) -> tuple[str, str]:
+    """Where on the paper one changed value is, and what it is."""
+    if change.key == STATUS and not change.row:
+        return "", "Status"
+    answers, key = _locate(layout, change.path.removeprefix(STAFF))
+    if change.key.startswith((ACCEPTANCE, STAFF)):
+        return answers.place(key), "Staff member" if change.key.startswith(STAFF) else "Finding"
+    member = answers.group.by_key[key]
+    return answers.place(key), member.label if isinstance(member, Item) else "Rows, in order"
+
+
 def _shown(item: Item, canonical: Any) -> list[str]:
-    if canonical is None:
-        return []
-    value = item.read(str(canonical))
-    words = gloss(item, value)
-    if words and words != item.kind.unit:
-        words = f"({words})"
-    return [f"{item.show(value)} {words}".strip()]
+    return [] if canonical is None else [in_words(item, item.read(str(canonical)))]
 
 
 def _name(row: Answers) -> str:

@@ -17,6 +17,13 @@ def gloss(item: Item, value: Value | None) -> str:
     return "" if value is None else item.meaning(value) or item.kind.unit
 
 
+def in_words(item: Item, value: Value | None) -> str:
+    words = gloss(item, value)
+    if words and words != item.kind.unit:
+        words = f"({words})"
+    return f"{item.show(value)} {words}".strip()
+
+
 @dataclass(frozen=True)
 class Cell:
     item: Item

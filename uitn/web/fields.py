@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any, ClassVar
 
 from django import forms
+from django.utils import timezone
 
 from uitn.crf import kinds
 from uitn.crf.dates import show_date
@@ -42,6 +43,11 @@ class TypedDateField(ReadField):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(kinds.DATE.read, **options)
+
+
+def not_after_today(day: date) -> None:
+    if day > timezone.localdate():
+        raise forms.ValidationError(f"{show_date(day)} has not come yet.")
 
 
 class StudyIdField(ReadField):

@@ -1,6 +1,5 @@
 """What the registry's admin pages share: who gets in, how they save, and their history."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from django import forms
@@ -18,18 +17,15 @@ from django.urls import reverse
 from django.utils.decorators import method_decorator
 
 from uitn.audit import trail
-from uitn.audit.models import Change, TrailEntry
+from uitn.audit.models import TrailEntry
 from uitn.audit.trail import Act
-from uitn.crf.dates import show_date
 from uitn.crf.rules import counted
-from uitn.crf.staff import Skill
+from uitn.pages.wording import registry_changes_shown
 from uitn.records import registering
-from uitn.registry.models import Account, Certification, Staff
+from uitn.registry.models import Account, Staff
 from uitn.registry.roles import Right
 from uitn.web.fields import ReasonField
 from uitn.web.paging import page_of
-
-CERTIFICATION_DATES = ("first_day", "last_day", "withdrawn_from")
 
 
 class RegistrySite(admin.AdminSite):
@@ -143,24 +139,6 @@ class RegistryAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
             "module_name": str(self.opts.verbose_name_plural).capitalize(),
             "object": entry,
             "page": page,
-            "rows": [(each, list(_in_words(each.changes))) for each in page.rows],
+            "rows": [(each, list(registry_changes_shown(each.changes))) for each in page.rows],
         }
         return TemplateResponse(request, "admin/trail.html", context)
-
-
-def _in_words(changes: list[Change]) -> Iterator[tuple[str, str, str]]:
-    for change in changes:
-        # The entry's subject names the person; and a role that she never had is no news.
-        if change.key != Certification.staff.field.name and (change.old or change.new):
-            label = change.key.removeprefix("is_").replace("_", " ").capitalize()
-            yield label, _shown(change.key, change.old), _shown(change.key, change.new)
-
-
-def _shown(key: str, value: object) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return "Yes" if value else "No"
-    if key in CERTIFICATION_DATES:
-        return show_date(str(value))
-    return Skill(str(value)).label if key == "skill" else str(value)

@@ -12,8 +12,9 @@ from django.utils import timezone
 
 from uitn.crf.dates import show_date
 from uitn.crf.facts import LAST_YEAR
-from uitn.pages.admin.base import CERTIFICATION_DATES, ReasonedForm, RegistryAdmin
+from uitn.pages.admin.base import ReasonedForm, RegistryAdmin
 from uitn.pages.admin.withdrawal import ConfirmsImpact
+from uitn.pages.wording import CERTIFICATION_DATES
 from uitn.records.errors import Declined
 from uitn.records.registering import check_certification_reason
 from uitn.registry.models import Certification, Staff

@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 
 from uitn.crf.rules import counted
-from uitn.pages.admin.base import CERTIFICATION_DATES
+from uitn.pages.wording import CERTIFICATION_DATES
 from uitn.records.uncovering import forms_uncovered
 from uitn.registry.models import Certification, Staff
 

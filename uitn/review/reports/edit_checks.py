@@ -31,16 +31,18 @@ STATES = {
 }
 
 
+def _days(label: str) -> forms.IntegerField:
+    widget = forms.TextInput({"inputmode": "numeric"})
+    return forms.IntegerField(
+        label=label, required=False, min_value=0, max_value=MOST_DAYS, widget=widget
+    )
+
+
 class FindingFilters(FormFilters):
     rule = Choice()
     severity = Choice((severity.value, severity.label) for severity in SEVERITIES)
-    min_age = forms.IntegerField(
-        label="Days old, at least",
-        required=False,
-        min_value=0,
-        max_value=MOST_DAYS,
-        widget=forms.TextInput({"inputmode": "numeric"}),
-    )
+    min_age = _days("Days old, at least")
+    max_age = _days("Days old, at most")
     state = Choice(((state, state.capitalize()) for state in STATES), blank=None)
 
     def choices(self) -> dict[str, list[tuple[str, str]]]:
@@ -54,6 +56,11 @@ def opened_before(min_age: int | None) -> datetime | None:
         return None
     first_too_young = timezone.localdate() - timedelta(days=min_age - 1)
     return timezone.make_aware(datetime.combine(first_too_young, time.min))
+
+
+def aged(min_age: int | None, max_age: int | None) -> Q:
+    too_old = None if max_age is None else opened_before(max_age + 1)
+    return matching(opened_at__lt=opened_before(min_age), opened_at__gte=too_old)
 
 
 def _acceptance(finding: StoredFinding) -> str:
@@ -103,8 +110,8 @@ class EditChecks(Report[StoredFinding]):
             record__form=chosen["form"],
             rule=chosen["rule"],
             severity=chosen["severity"],
-            opened_at__lt=opened_before(chosen["min_age"]),
         )
+        wanted &= aged(chosen["min_age"], chosen["max_age"])
         found = visible_findings(user).filter(wanted).order_by("opened_at", "id")
         return found.select_related("record__participant__site", "accepted_by")
 

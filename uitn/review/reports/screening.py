@@ -12,7 +12,7 @@ from django.utils import timezone
 from uitn.crf import catalogue
 from uitn.crf.catalogue import Eligibility, Trial
 from uitn.records.states import Status
-from uitn.records.visibility import standing_hidden, visible_participants, visible_records
+from uitn.records.visibility import HIDDEN, standing_hidden, visible_participants, visible_records
 from uitn.registry.models import Account, Participant
 from uitn.registry.roles import Right
 from uitn.review.reports.base import Chosen, Column, Report
@@ -21,7 +21,6 @@ from uitn.review.reports.filters import Choice, ParticipantFilters, in_words, ma
 from uitn.web.lookups import account
 from uitn.web.spreadsheet import csv_response
 
-HIDDEN = "hidden"
 STAGES = {
     "enrolled": Q(),
     "screened": Q(screened=True),

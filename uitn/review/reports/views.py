@@ -12,7 +12,7 @@ from django.utils import timezone
 from uitn.registry.models import Account
 from uitn.review.reports import REPORTS
 from uitn.review.reports.base import Chosen, Report, Tally
-from uitn.review.reports.filters import UNKNOWN_PARTICIPANT
+from uitn.review.reports.filters import UNKNOWN_PARTICIPANT, Filters
 from uitn.web.lookups import account
 from uitn.web.paging import page_of
 from uitn.web.spreadsheet import csv_response
@@ -59,19 +59,27 @@ def _listing(request: HttpRequest, report: Report[Any], chosen: Chosen) -> dict[
     }
 
 
-def show(request: HttpRequest, report: Report[Any]) -> HttpResponseBase:
-    """A filter that cannot be read gives no rows, rather than rows that were not asked for."""
-    user, wanted = account(request, report.right), request.GET.get("format", "")
-    filters, status = report.filters(user, request.GET), HTTPStatus.OK
-    context = {"report": report, "reports": _open_to(user), "filters": filters}
+def wants_file(request: HttpRequest) -> bool:
+    wanted = request.GET.get("format", "")
     if wanted not in ("", "csv"):
         messages.warning(request, "The only file format of a report is csv.")
+    return wanted == "csv"
+
+
+def status_of(request: HttpRequest, filters: Filters) -> HTTPStatus:
+    """A script that asked for a file must not take the page of messages for one."""
+    if filters.has_error("participant", UNKNOWN_PARTICIPANT):
+        return HTTPStatus.NOT_FOUND
+    return HTTPStatus.BAD_REQUEST if filters.errors and request.GET.get("format") else HTTPStatus.OK
+
+
+def show(request: HttpRequest, report: Report[Any]) -> HttpResponseBase:
+    """A filter that cannot be read gives no rows, rather than rows that were not asked for."""
+    user = account(request, report.right)
+    filters, as_file = report.filters(user, request.GET), wants_file(request)
+    context = {"report": report, "reports": _open_to(user), "filters": filters}
     if filters.is_valid():
-        if wanted == "csv":
+        if as_file:
             return _file(report, user, filters.cleaned_data)
         context |= _listing(request, report, filters.cleaned_data)
-    elif filters.has_error("participant", UNKNOWN_PARTICIPANT):
-        status = HTTPStatus.NOT_FOUND
-    elif wanted:
-        status = HTTPStatus.BAD_REQUEST
-    return render(request, "review/report.html", context, status=status)
+    return render(request, "review/report.html", context, status=status_of(request, filters))

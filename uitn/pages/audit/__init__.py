@@ -1,0 +1,1 @@
+"""The audit browser: the trail, filtered, as a page and as a CSV file."""

@@ -1,0 +1,111 @@
+"""An entry of the trail, of any kind, for the screen and for the file."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from django.urls import reverse
+from django.utils import timezone
+
+from uitn.audit.models import Change, TrailEntry
+from uitn.pages.audit.items import Target
+from uitn.pages.wording import changes_shown, registry_changes_shown
+from uitn.records import history, participant_trail
+from uitn.records.models import Record
+from uitn.records.visibility import visible_participants, visible_records
+from uitn.registry.models import Account, Participant
+from uitn.review.changes import lines_of, place_and_label, staff_names
+
+LINES_SHOWN = 6
+HEADINGS = (
+    *("Entry", "When", "User", "Route", "Action", "Participant", "Form", "Subject", "Version"),
+    *("Item", "Label", "Path", "Row id", "Old", "New", "Reason"),
+)
+
+
+@dataclass(frozen=True)
+class Shown:
+    entry: TrailEntry
+    participant: Participant | None
+    record: Record | None
+    people: Mapping[str, str]
+    items: Sequence[Target]  # Given any, the changes to other items are left out.
+
+    @property
+    def _form(self) -> Record | None:
+        """The form, if the changes are to its values. A query's, for one, are not."""
+        return self.record if self.entry.subject == history.SUBJECT else None
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        changes = self.entry.changes
+        if self.entry.action == participant_trail.FORM_MOVED:
+            # It may have gone to another site. The form's own entry says where.
+            return [change._replace(old=None, new="moved away") for change in changes]
+        if self.items and (form := self._form):
+            return [c for c in changes if any(item.covers(form.form, c) for item in self.items)]
+        return changes
+
+    @property
+    def link(self) -> str:
+        if form := self._form:
+            where = [form.participant.study_id, form.spec.slug, form.pk, self.entry.version]
+            return reverse("record-version", args=where)
+        about = self.record or self.participant
+        return about.get_absolute_url() if about else ""
+
+    @property
+    def is_first_keying(self) -> bool:
+        return bool(self._form) and self.entry.action == "created" and not self.items
+
+    @cached_property
+    def _lines(self) -> list[tuple[str, str, str]]:
+        if form := self._form:
+            lines = lines_of(form.layout, TrailEntry(change_data=self.changes), self.people)
+            return [
+                (" · ".join(filter(None, (x.place, x.label))), "; ".join(x.old), "; ".join(x.new))
+                for x in lines
+            ]
+        if self.entry.subject == participant_trail.SUBJECT:
+            return changes_shown(self.changes)
+        return list(registry_changes_shown(self.changes))
+
+    @property
+    def lines(self) -> list[tuple[str, str, str]]:
+        return self._lines[:LINES_SHOWN]
+
+    @property
+    def more_lines(self) -> list[tuple[str, str, str]]:
+        return self._lines[LINES_SHOWN:]
+
+    def _cell(self, change: Change, value: Any) -> object:
+        if self._form and change.key.startswith(history.STAFF):
+            return self.people.get(value)
+        return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
+
+    def for_file(self) -> Iterator[Sequence[object]]:
+        """A line for each value; an act that changed none still has one."""
+        entry, form = self.entry, self._form
+        when = timezone.localtime(entry.at).isoformat(timespec="seconds")
+        act = (entry.pk, when, entry.username, entry.via, entry.action, self.participant)
+        about = (self.record and self.record.form, entry.subject_name, entry.version)
+        for change in self.changes or [Change("", "", "", None, None)]:
+            names = place_and_label(form.layout, change) if form and change.key else ("", "")
+            values = (self._cell(change, value) for value in (change.old, change.new))
+            yield (*act, *about, *names, change.path, change.row, *values, entry.reason)
+
+
+def shown(user: Account, entries: Sequence[Any], items: Sequence[Target]) -> list[Shown]:
+    """Entries from `visible_entries`, with all that they name, in three queries."""
+    forms = visible_records(user).select_related("participant")
+    records = forms.in_bulk({entry.record_pk for entry in entries} - {None})
+    participants = visible_participants(user).in_bulk({e.participant_pk for e in entries} - {None})
+    people = staff_names(entry for entry in entries if entry.subject == history.SUBJECT)
+    rows = []
+    for entry in entries:
+        record = records.get(entry.record_pk)
+        her = record.participant if record else participants.get(entry.participant_pk)
+        rows.append(Shown(entry, her, record, people, items))
+    return rows

@@ -1,0 +1,1 @@
+"""The dashboard: totals of the reports, drawn on the server."""
