@@ -1,5 +1,6 @@
 """The formats, and the one way in which an export is made and logged."""
 
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
@@ -7,12 +8,15 @@ from typing import IO
 from uuid import uuid4
 from zipfile import ZIP_DEFLATED, ZipFile
 
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
 from uitn.audit import trail
+from uitn.audit.models import TrailEntry
 from uitn.exporting.selection import Selection
 from uitn.records.errors import Declined
+from uitn.registry.models import Account
 from uitn.registry.roles import Right
 
 SUBJECT = "export"
@@ -26,13 +30,14 @@ class Format:
     # Each is a `write(selection, folder)`, named so that its libraries load only when it is used.
     writers: tuple[str, ...]
     deidentifies: bool = True
+    one_file: bool = False  # whether its own writers make a single file
 
 
 FORMATS = {
     each.name: each
     for each in (
         Format("csv", "CSV", "A file for each table", ("csv_files.write",)),
-        Format("xlsx", "Excel", "One workbook, a sheet for each table", ("workbook.write",)),
+        Format("xlsx", "Excel", "A sheet for each table", ("workbook.write",), one_file=True),
     )
 }
 # Written with every format.
@@ -46,13 +51,20 @@ class Exported:
     files: list[str]
 
 
-def export(selection: Selection, name: str, folder: Path, via: str) -> Exported:
-    """Write one snapshot into an empty folder, and log it. Hand nothing over if this raises."""
+def export(
+    selection: Selection, name: str, folder: Path, via: str, *, alone: bool = False
+) -> Exported:
+    """Write one snapshot into an empty folder, and log it. Hand nothing over if this raises.
+
+    `alone` asks for the format's one file, with nothing beside it.
+    """
     chosen = FORMATS[name]
     if selection.user:
         selection.user.require(Right.SEE)
     if selection.deidentify and not chosen.deidentifies:
         raise Declined(f"{chosen.label} cannot be de-identified. Choose another format.")
+    if alone and not chosen.one_file:
+        raise Declined(f"{chosen.label} has several files, so it comes only as a zip.")
     if not selection.specs:
         raise Declined("None of the chosen forms belongs to the chosen trial.")
     with trail.snapshot():
@@ -61,7 +73,7 @@ def export(selection: Selection, name: str, folder: Path, via: str) -> Exported:
             "form_count": selection.records().count(),
         }
         logged = {"format": name, **selection.described(), **counts}
-        for writer in (*chosen.writers, *ALWAYS):
+        for writer in (*chosen.writers, *(() if alone else ALWAYS)):
             import_string(f"{__package__}.{writer}")(selection, folder)
     with trail.writing():
         trail.append(
@@ -74,14 +86,32 @@ def export(selection: Selection, name: str, folder: Path, via: str) -> Exported:
     return Exported(counts["participant_count"], counts["form_count"], files)
 
 
-def archive(selection: Selection, name: str, via: str) -> tuple[str, IO[bytes]]:
-    """A name for the export as a zip, and that file, which is deleted when it is closed."""
+def archive(
+    selection: Selection, name: str, via: str, *, alone: bool = False
+) -> tuple[str, IO[bytes]]:
+    """A name for the export as a zip, or `alone`, and that file, which is deleted when closed.
+
+    It is whole before any of it is sent, so a slow download holds no snapshot open, and a
+    failure is a message and not a short file.
+    """
     with TemporaryDirectory(prefix="uitn-export-") as folder:
-        exported = export(selection, name, Path(folder), via)
+        exported = export(selection, name, Path(folder), via, alone=alone)
+        files = [Path(folder, file) for file in exported.files]
         packed = TemporaryFile()  # noqa: SIM115 (the response closes it)
-        with ZipFile(packed, "w", ZIP_DEFLATED, compresslevel=3) as zipped:
-            for file in exported.files:
-                zipped.write(Path(folder, file), file)
+        if alone:
+            with files[0].open("rb") as only:
+                shutil.copyfileobj(only, packed)
+        else:
+            with ZipFile(packed, "w", ZIP_DEFLATED, compresslevel=3) as zipped:
+                for file in files:
+                    zipped.write(file, file.name)
     packed.seek(0)
     kind = f"{name}-deidentified" if selection.deidentify else name
-    return f"uitn-{kind}-{timezone.localtime(selection.at):%Y%m%d-%H%M%S}.zip", packed
+    suffix = files[0].suffix if alone else ".zip"
+    return f"uitn-{kind}-{timezone.localtime(selection.at):%Y%m%d-%H%M%S}{suffix}", packed
+
+
+def log_for(user: Account) -> QuerySet[TrailEntry]:
+    """Exports, newest first: her own, or everyone's if she sees every site."""
+    found = TrailEntry.objects.filter(subject=SUBJECT).order_by("-id")
+    return found if user.may_everywhere(Right.SEE) else found.filter(user=user)

@@ -2,10 +2,9 @@ from typing import Any
 
 from django.core.management import BaseCommand
 from django.db.models import Count
-from rich.console import Console
-from rich.progress import track
 
 from uitn.audit.trail import Act
+from uitn.commands.progress import tracked
 from uitn.crf.findings import Severity
 from uitn.crf.rules import counted
 from uitn.records.models import FindingState, StoredFinding
@@ -17,12 +16,9 @@ class Command(BaseCommand):
     help = "Run every rule over every stored form."
 
     def handle(self, **_: Any) -> None:
-        act, console = Act(None, via="command"), Console(stderr=True)
+        act = Act(None, via="command")
         pks = list(Participant.objects.order_by("pk").values_list("pk", flat=True))
-        shown = track(
-            pks, "Rechecking", console=console, transient=True, disable=not console.is_terminal
-        )
-        forms = recheck(act, shown)
+        forms = recheck(act, tracked(pks, "Rechecking"))
         findings = StoredFinding.objects
         still_open = findings.filter(state=FindingState.OPEN)
         by = dict(still_open.values_list("severity").annotate(Count("pk")))
