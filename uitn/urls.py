@@ -7,7 +7,9 @@ urlpatterns = [
     path("", include("uitn.entry.urls")),
     path("", include("uitn.review.urls")),
     path("", include("uitn.review.queries.urls")),
+    path("", include("uitn.review.double_entry.urls")),
     path("", include("uitn.printing.urls")),
+    path("", include("uitn.api.urls")),
     path("admin/", admin.site.urls),
 ]
 

@@ -15,6 +15,7 @@ from uitn.crf.samples import Deed, Happening
 from uitn.demo import casting, network, queries, sealing
 from uitn.demo.casting import Part
 from uitn.demo.network import VIA, Network, Scene
+from uitn.demo.second_entries import key_twice
 from uitn.records import actions, not_done, participants
 from uitn.records.registering import register
 from uitn.records.saving import Saved, save_form
@@ -94,6 +95,7 @@ def fill(size: int, password: str) -> None:
         study.to_withdraw.withdrawn_from = today - timedelta(_WITHDRAWN_DAYS_AGO)
         reason = "The refresher course was not taken in time."
         register(Act(study.admin, reason, VIA, evening), study.to_withdraw)
+        key_twice(study, evening + timedelta(minutes=10))
         sealing.seal(study, evening + timedelta(hours=2))
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from uuid import uuid4
 
 from django.contrib import messages
+from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from django.shortcuts import redirect
@@ -26,7 +27,7 @@ from uitn.records.errors import Declined, NeedsConfirmation
 from uitn.records.models import Record
 from uitn.records.proposals import Envelope, propose
 from uitn.records.saving import Refused, Saved, Stale, save_form
-from uitn.records.visibility import visible_records
+from uitn.records.visibility import require_sight, visible_records
 from uitn.registry.roles import Right
 from uitn.web.lookups import participant_or_404, record_or_404, spec_or_404
 
@@ -102,6 +103,12 @@ class NewForm(FormScreen):
         self.participant = participant_or_404(self.request, place["study_id"], Right.KEY)
         self.spec = spec_or_404(place["slug"])
         self.layout = self.spec.layout()
+        try:
+            require_sight(self.user, self.participant, self.spec.code)
+        except Declined as declined:
+            if self.ticket:  # She was named its keyer while she typed. The typing waits for her.
+                self._keep(self.ticket, drafts.LAST_REVISION)
+            raise PermissionDenied(str(declined)) from None
 
     @property
     def _copies(self) -> QuerySet[Record]:

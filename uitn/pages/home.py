@@ -12,6 +12,7 @@ from uitn.pages import panels, seal_panels
 from uitn.records.visibility import visible_sites
 from uitn.registry.models import Account
 from uitn.registry.roles import Right, Role
+from uitn.review.double_entry.views import forms_to_key_again, second_entries_to_manage
 from uitn.review.queries.showing import answered_queries, open_queries
 from uitn.web.lookups import account
 
@@ -26,9 +27,11 @@ PANELS = (
     Panel(panels.totals, "top", {Role.COORDINATOR, Role.DATA_MANAGER}),
     Panel(panels.registry, "top", {Role.ADMINISTRATOR}),
     Panel(panels.drafts, "main", {Role.COORDINATOR, Role.DATA_MANAGER}),
+    Panel(forms_to_key_again, "main", {Role.COORDINATOR, Role.DATA_MANAGER}),
     Panel(panels.forms_due, "main", {Role.COORDINATOR, Role.DATA_MANAGER}),
     Panel(open_queries, "main", {Role.COORDINATOR}),
     Panel(answered_queries, "main", {Role.DATA_MANAGER}),
+    Panel(second_entries_to_manage, "main", {Role.DATA_MANAGER}),
     Panel(panels.incomplete_forms, "main", {Role.COORDINATOR}),
     Panel(panels.findings_to_settle, "main", {Role.COORDINATOR}),
     Panel(panels.pending_findings, "main", {Role.COORDINATOR}),

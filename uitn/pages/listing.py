@@ -14,7 +14,13 @@ from uitn.crf.texts import ID_DIGITS, read_study_id, without_id_separators
 from uitn.crf.unreadable import Unreadable
 from uitn.records.participant_trail import once_known_as
 from uitn.records.states import Status
-from uitn.records.visibility import visible_participants, visible_records, visible_sites
+from uitn.records.visibility import (
+    HIDDEN,
+    standing_hidden,
+    visible_participants,
+    visible_records,
+    visible_sites,
+)
 from uitn.registry.models import Account, Participant
 from uitn.registry.roles import Right
 from uitn.web.fields import ReadField
@@ -24,12 +30,13 @@ from uitn.web.paging import page_of
 ANY = [("", "Any")]
 
 
-def standing_today() -> Case:
+def standing_today(user: Account) -> Case:
     """`Standing.today`, for filtering and counting participants in the database."""
     lapsed = When(
         standing__good_until__lt=timezone.localdate(), then=Value(Eligibility.UNDETERMINED.value)
     )
-    return Case(lapsed, default=F("standing__eligibility"))
+    hidden = When(standing_hidden(user), then=Value(HIDDEN))
+    return Case(hidden, lapsed, default=F("standing__eligibility"))
 
 
 def read_part_of_id(text: str) -> str:
@@ -71,10 +78,10 @@ class Filters(forms.Form):
             "trial": asked["trial"],
             "today": asked["standing"],
         }
-        found = found.alias(today=standing_today())
+        found = found.annotate(today=standing_today(self.user))
         found = found.filter(**{lookup: value for lookup, value in lookups.items() if value})
         if asked["randomized"]:
-            found = found.exclude(randomized=None).exclude(today=Eligibility.ELIGIBLE)
+            found = found.exclude(randomized=None).exclude(today__in=(Eligibility.ELIGIBLE, HIDDEN))
         live = visible_records(self.user).exclude(status=Status.VOIDED)
         hers = live.filter(participant=OuterRef("pk"))
         if asked["keyed"] == "incomplete":

@@ -14,7 +14,12 @@ from uitn.pages.participant import open_by_severity
 from uitn.records.expectations import expected_today
 from uitn.records.models import FindingState, Record, StoredFinding
 from uitn.records.states import FINISHED, Status
-from uitn.records.visibility import visible_findings, visible_participants, visible_records
+from uitn.records.visibility import (
+    standing_hidden,
+    visible_findings,
+    visible_participants,
+    visible_records,
+)
 from uitn.registry.holding import EXPIRING_DAYS
 from uitn.registry.models import Account, Certification, Site, Staff
 from uitn.web.paging import capped_count
@@ -73,6 +78,7 @@ def findings_by_site(user: Account) -> Context:
 def lapsing_diaries(user: Account) -> Context:
     today = timezone.localdate()
     soon = visible_participants(user).filter(
+        ~standing_hidden(user),
         standing__eligibility=Eligibility.ELIGIBLE,
         standing__good_until__range=(today, today + timedelta(LAPSING_DAYS)),
         f280=None,
@@ -97,7 +103,7 @@ def standings(user: Account) -> Context:
     counts = {each: Count("pk", filter=Q(today=each)) for each in Eligibility.values}
     rows = (
         visible_participants(user)
-        .alias(today=standing_today())
+        .alias(today=standing_today(user))
         .values("site__code", "site__name", "trial")
         .annotate(enrolled=Count("pk"), randomized_count=Count("randomized"), **counts)
     )

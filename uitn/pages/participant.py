@@ -7,7 +7,6 @@ from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from uitn.audit.models import TrailEntry
 from uitn.crf import catalogue
 from uitn.crf.catalogue import FormSpec
 from uitn.crf.findings import Severity
@@ -19,7 +18,14 @@ from uitn.records.models import Expectation, FindingState, NotDone, Record
 from uitn.records.participant_trail import FORM_MOVED, SUBJECT
 from uitn.records.seals import lock_over
 from uitn.records.states import Status, Step
-from uitn.records.visibility import visible_findings, visible_participants, visible_records
+from uitn.records.visibility import (
+    hidden_records,
+    sees_standing,
+    visible_entries,
+    visible_findings,
+    visible_participants,
+    visible_records,
+)
 from uitn.registry.roles import Right
 from uitn.web.lookups import account, participant_or_404
 from uitn.web.paging import page_of
@@ -75,7 +81,8 @@ def participant(request: HttpRequest, study_id: str) -> HttpResponse:
     others = visible_participants(user).order_by("study_id")
     context = {
         "participant": her,
-        "verdict": her.standing.today,
+        "verdict": her.standing.today if sees_standing(user, her) else None,
+        "hidden": set(hidden_records(user).filter(participant=her).values_list("form", flat=True)),
         "slots": [
             Slot(
                 spec,
@@ -103,7 +110,8 @@ def participant(request: HttpRequest, study_id: str) -> HttpResponse:
 
 def history(request: HttpRequest, study_id: str) -> HttpResponse:
     her = participant_or_404(request, study_id)
-    entries = TrailEntry.objects.filter(subject=SUBJECT, subject_id=str(her.pk)).order_by("-id")
+    entries = visible_entries(account(request)).order_by("-id")
+    entries = entries.filter(subject=SUBJECT, subject_id=str(her.pk))
     page = page_of(request, entries.select_related("user"))
     moves = {entry: entry.changes[0] for entry in page.rows if entry.action == FORM_MOVED}
     # Where a form went is told only to those who may still see it.

@@ -10,7 +10,7 @@ from uitn.crf.document import canonical_values
 from uitn.crf.findings import Severity
 from uitn.records import history, states, storage
 from uitn.records.actions import acting_on
-from uitn.records.acts import advance, reread
+from uitn.records.acts import actor, advance, reread
 from uitn.records.casebook import Casebook, LiveForm
 from uitn.records.errors import Declined, check_reason
 from uitn.records.models import Record
@@ -18,6 +18,7 @@ from uitn.records.not_done import withdraw_mark
 from uitn.records.participant_trail import FORM_MOVED, ID_CORRECTED, described, log
 from uitn.records.participants import free_study_id, known_trial
 from uitn.records.states import Step
+from uitn.records.visibility import require_sight
 from uitn.registry.models import Participant, Site
 from uitn.registry.roles import Right
 
@@ -81,6 +82,7 @@ def move_form(act: Act, record: Record, target: Participant, version: int | None
     with acting_on(act, record, Right.MANAGE, Step.EDIT, version) as (source, form):
         casebook = Casebook(reread(act, target.pk, Right.MANAGE))
         target, spec = casebook.participant, form.record.spec
+        require_sight(actor(act), target, spec.code)
         if target == source.participant:
             raise Declined(f"The form is already under {target}.")
         if target.trial != spec.trial:

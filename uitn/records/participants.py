@@ -15,6 +15,7 @@ from uitn.records.acts import actor, check_unlocked, reread
 from uitn.records.casebook import Casebook
 from uitn.records.errors import Declined, NeedsConfirmation, check_reason
 from uitn.records.participant_trail import described, log
+from uitn.records.visibility import sees_standing
 from uitn.registry.models import Participant, Site
 from uitn.registry.roles import Right
 
@@ -88,11 +89,16 @@ def set_facts(
             return participant
         if based_on not in (None, old):
             raise Declined("Someone has changed her facts since you opened this page.")
+        newly_randomized = facts.randomized not in (None, old.randomized)
+        if newly_randomized and not sees_standing(actor(act), participant):
+            raise Declined(
+                "Randomizing is checked against her standing, which is hidden from you until you"
+                " have keyed the second entry. Key that first, or ask a colleague."
+            )
         participant.facts = facts
         participant.save()
         log(act, "facts changed", participant, before, described(participant))
         standing = Casebook(participant).recheck(act)
-        newly_randomized = facts.randomized not in (None, old.randomized)
         if newly_randomized and standing.eligibility != Eligibility.ELIGIBLE:
             if not confirmed:
                 raise NeedsConfirmation(f"She is not eligible on that date. {standing.reason}")

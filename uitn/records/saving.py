@@ -22,6 +22,7 @@ from uitn.records.models import Record, StoredFinding, WordingVersion, wording_o
 from uitn.records.not_done import withdraw_mark
 from uitn.records.proposals import Envelope, Proposal, propose
 from uitn.records.states import Step
+from uitn.records.visibility import require_sight
 from uitn.registry.models import Participant
 from uitn.registry.roles import Right
 
@@ -74,6 +75,7 @@ def save_form(
     reading = checking.read(spec, document, wording_of(named.wording_id) if named else None)
     with trail.writing():
         casebook = Casebook(reread(act, participant.pk, Right.KEY))
+        require_sight(actor(act), casebook.participant, spec.code)
         proposal = propose(casebook, reading, envelope)
         if named and (proposal.stored is None or proposal.stored.record != named):
             _decline_stray(named, casebook.participant, spec)

@@ -1,14 +1,19 @@
 """Every query for clinical data starts here, from what one user may see."""
 
-from django.db.models import CharField, F, Q, QuerySet, Value
-from django.db.models.functions import Cast, Replace
+from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, UUIDField, Value, When
+from django.db.models.functions import Cast, Length, Replace
+from django.db.models.lookups import Exact
 
 from uitn.audit.models import TrailEntry
-from uitn.records import history
 from uitn.records.errors import Declined
 from uitn.records.models import Expectation, Record, Standing, StoredFinding
 from uitn.registry.models import Account, Participant, Site
 from uitn.registry.roles import Right
+
+HIDDEN = "hidden"  # in place of a standing
+
+REGISTRY_SUBJECTS = ("site", "staff", "certification", "account")
+_UUID_LENGTH = 36
 
 
 def _at_own_sites(user: Account, site: str, right: Right = Right.SEE) -> Q:
@@ -41,6 +46,10 @@ def standing_hidden(user: Account, path: str = "") -> Q:
     return Q(**{f"{path}pk__in": resting.values("pk")})
 
 
+def sees_standing(user: Account, participant: Participant) -> bool:
+    return not Participant.objects.filter(standing_hidden(user), pk=participant.pk).exists()
+
+
 def _shows_record(user: Account, path: str = "") -> Q:
     """Whether the record at the end of a lookup path may be seen."""
     hidden = Q(**{f"{path}pk__in": hidden_records(user).values("pk")})
@@ -69,21 +78,26 @@ def visible_expectations(user: Account) -> QuerySet[Expectation]:
     return at_own_sites.exclude(record__in=hidden_records(user).values("pk"))
 
 
-def _bare(field: str) -> Replace:
-    """An id without its hyphens, which SQLite leaves out of a UUID and PostgreSQL does not."""
-    return Replace(Cast(field, CharField()), Value("-"), Value(""))
+def _record_pk() -> Case:
+    """An entry's subject as a key of `Record`, if it is one, so that an index finds the form."""
+    bare = Replace("subject_id", Value("-"), Value(""))  # as SQLite stores a UUID
+    is_form = Q(Exact(Length("subject_id"), _UUID_LENGTH), participant_pk__isnull=False)
+    return Case(When(is_form, then=Cast(bare, UUIDField())))
 
 
 def visible_entries(user: Account) -> QuerySet[TrailEntry]:
-    """The trail of participants and their forms.
+    """The trail of participants and their forms; and, by her rights, of the study and registry.
 
     A form's entries follow the form: once it has moved to another site, they are that site's.
+    Each has `record_pk`, which is None unless it is about a form.
     """
-    entries = TrailEntry.objects.filter(participant_pk__isnull=False)
-    hidden = hidden_records(user).values(bare=_bare("pk"))
-    entries = entries.alias(bare=_bare("subject_id")).exclude(bare__in=hidden)
+    shown = Q(Exists(visible_records(user).filter(pk=OuterRef("record_pk"))))
+    hers = Exists(visible_participants(user).filter(pk=OuterRef("participant_pk")))
+    shown |= Q(hers, record_pk__isnull=True)
+    of_registry = Q(subject__in=REGISTRY_SUBJECTS)
+    if user.may(Right.READ_REGISTRY):
+        shown |= of_registry
     if user.may_everywhere(Right.SEE):
-        return entries
-    own_forms = Q(bare__in=visible_records(user).values(bare=_bare("pk")))
-    own_people = Q(participant_pk__in=visible_participants(user).values("pk"))
-    return entries.filter(own_forms | (own_people & ~Q(subject=history.SUBJECT)))
+        shown |= Q(participant_pk=None) & ~of_registry
+    entries: QuerySet[TrailEntry] = TrailEntry.objects.annotate(record_pk=_record_pk())
+    return entries.filter(shown)

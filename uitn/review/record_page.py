@@ -16,6 +16,7 @@ from uitn.records.states import Step, allows
 from uitn.records.visibility import visible_findings
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
+from uitn.review.double_entry.views import second_entry_of
 from uitn.review.queries.showing import for_record_page
 from uitn.review.sheet import Sheet
 from uitn.web.lookups import account, record_or_404
@@ -69,6 +70,7 @@ def show(request: HttpRequest, record: Record, attempt: Attempt | None = None) -
         "edit_url": record.url("edit-form") if offered["edit"] else "",
         "attempt": attempt,
         **for_record_page(user, record),
+        **second_entry_of(user, record),
         "lock": lock,
         "signatures": signatures_on(record, answers),
     }

@@ -7,6 +7,7 @@ from django.urls import reverse
 from uitn.records.models import USER, Record
 
 EVERY_FORM = 100
+KEYING_ROUTE = "key-again"
 
 
 class Share(models.Model):
@@ -25,9 +26,9 @@ class Share(models.Model):
 
 
 class State(models.TextChoices):
-    UNASSIGNED = "unassigned", "Needs a keyer"
-    WAITING = "waiting", "To be keyed"
-    DIFFERING = "differing", "To be settled"
+    UNASSIGNED = "unassigned"  # it needs a keyer
+    WAITING = "waiting"  # to be keyed
+    DIFFERING = "differing"  # to be settled
     SETTLED = "settled"
     CANCELLED = "cancelled"
 
@@ -37,15 +38,20 @@ UNSETTLED = (*UNKEYED, State.DIFFERING)
 
 
 class SecondEntry(models.Model):
+    COUNTS = ("compared", "differences", "first_right", "second_right", "neither_right")
+
     record = models.ForeignKey(Record, models.PROTECT, related_name="second_entries")
     state = models.CharField(max_length=10, choices=State)
     chosen_at = models.DateTimeField()
     keyer = models.ForeignKey(USER, models.PROTECT, null=True, blank=True, related_name="+")
     keyed_at = models.DateTimeField(null=True, blank=True)
     document = models.JSONField(default=dict, blank=True)
+    staff = models.JSONField(default=dict, blank=True)  # whom its initials name, by key
+    keyed_against = models.PositiveIntegerField(default=0)  # the form's version at that time
+    rulings = models.JSONField(default=list, blank=True)  # each difference, in words
     closed_at = models.DateTimeField(null=True, blank=True)
 
-    # Counted when it is keyed, and again when it is settled.
+    # The first two are counted when it is keyed, and the rest when it is settled.
     compared = models.PositiveIntegerField(default=0)
     differences = models.PositiveIntegerField(default=0)
     first_right = models.PositiveIntegerField(default=0)

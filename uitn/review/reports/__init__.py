@@ -7,16 +7,20 @@ from uitn.review.reports.certifications import Certifications
 from uitn.review.reports.deviations import Deviations
 from uitn.review.reports.edit_checks import EditChecks
 from uitn.review.reports.expected_forms import ExpectedForms
+from uitn.review.reports.keyed_forms import KeyedForms
 from uitn.review.reports.pending_edits import PendingEdits
 from uitn.review.reports.queries import Queries
 from uitn.review.reports.screening import Screening
+from uitn.review.reports.second_entries import SecondEntries
 
 REPORTS: tuple[Report[Any], ...] = (
     EditChecks(),
     Queries(),
     PendingEdits(),
+    KeyedForms(),
     ExpectedForms(),
     Deviations(),
     Screening(),
+    SecondEntries(),
     Certifications(),
 )

@@ -39,6 +39,7 @@ def _days(count: int | None) -> timedelta | None:
 class KeyedFilters(FormFilters):
     status = Choice(Status.choices, blank="All but voided")
     delay = Choice((band, words[0]) for band, words in DELAYS.items())
+    delay.label = "Days to entry"
 
 
 class KeyedForms(Report[Record]):

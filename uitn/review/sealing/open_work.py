@@ -61,5 +61,7 @@ def _doubts(records: QuerySet[Record], second_entries: Q, narrowed: str) -> list
     return [
         Open("Open findings", findings.count(), reverse("edit-checks") + narrowed),
         Open("Queries not yet closed", queries.count()),
-        Open("Second entries not yet settled", entries.count()),
+        Open(
+            "Second entries not yet settled", entries.count(), reverse("second-entries") + narrowed
+        ),
     ]
