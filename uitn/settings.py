@@ -23,6 +23,7 @@ ALLOWED_HOSTS = env.list("UITN_ALLOWED_HOSTS", default=["127.0.0.1", "localhost"
 INSTALLED_APPS = [
     "uitn.commands",
     "uitn.demo",
+    "uitn.api",
     "uitn.pages",
     "uitn.review",
     "uitn.review.double_entry",
@@ -49,10 +50,12 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "uitn.api.middleware.JsonErrorsMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "uitn.api.middleware.TokenMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",

@@ -115,6 +115,24 @@ def _fraction(digits: str) -> float:
 _DECODER = json.JSONDecoder(object_pairs_hook=_object, parse_int=_integer, parse_float=_fraction)
 
 
+def one_object(text: str) -> Document:
+    """Text that must be a single JSON object, such as the body of a request."""
+    try:
+        value = _DECODER.decode(text.removeprefix("\ufeff"))
+    except json.JSONDecodeError as cause:
+        where = f"line {cause.lineno}, column {cause.colno}"
+        raise UnreadableFile(
+            f"is broken JSON at {where}: {cause.msg.removesuffix(' at')}."
+        ) from None
+    except RecursionError:
+        raise UnreadableFile(f"cannot be read. {_TOO_DEEP}") from None
+    if not isinstance(value, dict):
+        raise UnreadableFile("must be a JSON object.")
+    if fault := _shape_fault(value):
+        raise UnreadableFile(f"cannot be read. {fault}")
+    return value
+
+
 def _skip_gap(text: str, at: int) -> int:
     gap = _GAP.match(text, at)
     return gap.end() if gap else at

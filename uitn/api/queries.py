@@ -1,0 +1,184 @@
+"""Queries, and the steps of their threads."""
+
+from datetime import datetime
+from typing import Any
+from uuid import UUID
+
+import ninja
+from django.db.models import Prefetch, QuerySet
+from django.http import HttpRequest
+from django.shortcuts import get_object_or_404
+from pydantic import BaseModel, Field
+
+from uitn.api import findings, forms, paging
+from uitn.api.errors import invalid
+from uitn.api.inputs import Body, FilledText, Text, Version, act_of
+from uitn.audit import trail
+from uitn.crf.unreadable import quoted
+from uitn.records import storage
+from uitn.records.acts import check_unlocked
+from uitn.records.errors import Declined
+from uitn.records.models import Record
+from uitn.registry.roles import Right
+from uitn.review.queries import models, threads
+from uitn.review.queries.states import Move, QueryState
+from uitn.review.queries.visibility import visible_queries
+from uitn.web.lookups import account
+
+router = ninja.Router(tags=["Queries"])
+
+
+class Correction(BaseModel):
+    label: str
+    old: str
+    new: str
+
+
+class Step(BaseModel):
+    move: Move
+    text: str
+    corrections: list[Correction]
+    by: str
+    at: datetime
+
+
+class Query(BaseModel):
+    id: int
+    participant: str
+    form: str
+    form_id: UUID
+    item: str = Field(description="The path of the item, or of the row, as the form now stands.")
+    row_removed: bool
+    finding_id: int | None
+    question: str
+    state: QueryState
+    thread: list[Step]
+
+
+class QueryFilters(findings.OnForms):
+    state: QueryState | None = None
+
+
+class Question(Body):
+    text: FilledText
+
+
+class ItemQuestion(Question):
+    form_id: UUID = Field(strict=False)
+    version: Version
+    item: Text = Field(description="The path of an item (D.1.wake) or of a row (D.1.events.2).")
+
+
+class Reply(Body):
+    text: FilledText
+    seen: int | None = Field(None, description="Decline if the thread has more steps than this.")
+
+
+class Closing(Reply):
+    text: Text = ""
+
+
+def _visible(request: HttpRequest) -> QuerySet[models.Query]:
+    thread = Prefetch("thread", models.Message.objects.select_related("by"))
+    found = visible_queries(account(request, Right.SEE))
+    return found.select_related("record__participant").prefetch_related(thread)
+
+
+def _step(message: models.Message) -> Step:
+    return Step(
+        move=Move(message.move),
+        text=message.text,
+        corrections=[Correction(label=a, old=b, new=c) for a, b, c in message.corrections],
+        by=message.by.username,
+        at=message.at,
+    )
+
+
+def _shown(query: models.Query) -> Query:
+    return Query(
+        id=query.pk,
+        participant=query.record.participant.study_id,
+        form=query.record.form,
+        form_id=query.record_id,
+        item=query.path if query.key else query.path.rpartition(".")[0],
+        row_removed=query.row_removed,
+        finding_id=query.finding_id,
+        question=query.question,
+        state=QueryState(query.state),
+        thread=[_step(message) for message in query.thread.all()],
+    )
+
+
+def _one(request: HttpRequest, pk: int) -> Query:
+    return _shown(get_object_or_404(_visible(request), pk=pk))
+
+
+def _row_and_key(record: Record, path: str) -> tuple[str, str]:
+    for answers in storage.load(record).walk():
+        if answers.parent and answers.prefix == f"{path}.":
+            return answers.id, ""
+        key = path.removeprefix(answers.prefix)
+        if path.startswith(answers.prefix) and key in answers.group.by_key:
+            return answers.id, key
+    raise invalid({"item": f"{quoted(path)} is not the path of an item or a row of this form."})
+
+
+@router.get("/queries", response=paging.Page[Query])
+def list_queries(request: HttpRequest, asked: ninja.Query[QueryFilters]) -> Any:
+    """Each with its thread, oldest first."""
+    found = paging.matching(_visible(request), asked.lookups() | {"state": asked.state})
+    return paging.page(request, asked, found, lambda rows: map(_shown, rows))
+
+
+@router.post("/queries", response={201: Query})
+def raise_query(request: HttpRequest, body: ItemQuestion) -> Any:
+    """For a data manager. A path counts rows, so it needs the version that it was read from."""
+    account(request, Right.MANAGE)
+    with trail.writing():
+        record = get_object_or_404(forms.visible(request), pk=body.form_id)
+        forms.require_version(record, body.version)
+        act = act_of(request, body.text)
+        query = threads.raise_query(act, record, *_row_and_key(record, body.item))
+    return ninja.Status(201, _one(request, query.pk))
+
+
+@router.post("/findings/{id}/query", response={201: Query})
+def query_finding(request: HttpRequest, id: int, body: Question) -> Any:
+    """For a data manager. Raises a query on the finding's item."""
+    account(request, Right.MANAGE)
+    finding = get_object_or_404(findings.visible(request), pk=id)
+    check_unlocked(finding.record.participant)
+    raised = threads.query_findings(act_of(request, body.text), [finding.pk])
+    if not raised:
+        raise Declined("This finding is resolved, is on a locked form, or already has a query.")
+    return ninja.Status(201, _one(request, raised[0].pk))
+
+
+@router.get("/queries/{id}", response=Query)
+def read_query(request: HttpRequest, id: int) -> Query:
+    """With its thread."""
+    return _one(request, id)
+
+
+def _reply(request: HttpRequest, pk: int, body: Reply, move: Move) -> Query:
+    query = get_object_or_404(_visible(request), pk=pk)
+    threads.reply(act_of(request, body.text), query, move, body.seen)
+    return _one(request, pk)
+
+
+@router.post("/queries/{id}/answer", response=Query)
+def answer_query(request: HttpRequest, id: int, body: Reply) -> Query:
+    """For a coordinator or a data manager."""
+    return _reply(request, id, body, Move.ANSWER)
+
+
+@router.post("/queries/{id}/close", response=Query)
+def close_query(request: HttpRequest, id: int, body: Closing) -> Query:
+    """For a data manager."""
+    return _reply(request, id, body, Move.CLOSE)
+
+
+@router.post("/queries/{id}/reopen", response=Query)
+def reopen_query(request: HttpRequest, id: int, body: Reply) -> Query:
+    """For a data manager."""
+    return _reply(request, id, body, Move.REOPEN)
