@@ -2,12 +2,14 @@ from django.urls import path
 
 from uitn.pages import accounts, corrections, enrolment, facts, health, home, listing, participant
 from uitn.pages.audit.views import audit
+from uitn.pages.exports import export
 from uitn.web.paths import FORM, PARTICIPANT
 
 urlpatterns = [
     path("audit/", audit, name="audit"),
     path("", home.home, name="home"),
     path("healthz", health.healthz, name="healthz"),
+    path("export/", export, name="export"),
     path("accounts/login/", accounts.log_in, name="login"),
     path("accounts/logout/", accounts.log_out, name="logout"),
     path("accounts/password/", accounts.change_password, name="change-password"),
