@@ -10,8 +10,9 @@ from django.utils import timezone
 from tests import documents
 from uitn.audit.trail import Act
 from uitn.records.actions import accept_finding
+from uitn.sheets.guard import inert
 from uitn.web import paging
-from uitn.web.spreadsheet import csv_chunks, inert
+from uitn.web.spreadsheet import csv_chunks
 
 URL = "/reports/edit-checks/"
 VOIDED, PADS = "D.1.events.2.voided", "D.2.pads"

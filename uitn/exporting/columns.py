@@ -11,7 +11,7 @@ from enum import StrEnum
 from uitn.crf.codes import MEANINGS, Value
 from uitn.crf.items import Item
 from uitn.crf.times import read_time
-from uitn.web.spreadsheet import inert, unguarded
+from uitn.sheets.guard import inert
 
 Cell = int | str | None
 
@@ -81,10 +81,6 @@ class Column:
 
     def to_csv(self, cell: Cell) -> Cell:
         return inert(cell) if self.guarded else cell
-
-    def from_csv(self, text: str) -> str:
-        """What a document takes for a CSV file's cell. A workbook's cells have no guard."""
-        return unguarded(text) if self.guarded else text
 
 
 def _merged_codes(item: Item, versions: Mapping[str, Item]) -> dict[int, str]:

@@ -1,0 +1,233 @@
+"""A file's sheets, and each as a table of typed values under the headers that a caller expects."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from itertools import islice
+
+from uitn.crf.files import Decoded, UnreadableFile, decode
+from uitn.crf.unreadable import Unreadable, quoted
+from uitn.sheets import delimited, limits, opening
+from uitn.sheets.cells import Cell, Columns, Habits, typed
+from uitn.sheets.headers import Names, folded, letters
+from uitn.sheets.workbook import Line, worksheets
+
+_HEAD_CHARACTERS = 256 * 1024
+_JSON_START = re.compile(r'^[ \t\ufeff]*[\[{]\s*["\[\]{}]', re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A CSV file, or one sheet of a workbook. It has no `header` if none of the names is in it."""
+
+    file: str
+    name: str  # the sheet's, or the file's without its folder and ending
+    header: Line | None
+    lines: list[Line]
+    delimiter: str = ""  # none in a workbook
+    notes: tuple[str, ...] = ()  # Each goes on from `place`, as an `UnreadableFile` does.
+
+    @property
+    def place(self) -> str:
+        return self.file if self.delimiter else f"{self.file}, sheet {self.name}"
+
+
+@dataclass(slots=True)
+class Row:
+    number: int
+    values: dict[str, str]  # A blank cell is ""; a column that the row lacks is not here.
+    faults: dict[str, str]  # by column, or under "" for the whole row
+
+
+@dataclass
+class Table:
+    place: str
+    columns: dict[str, str]  # each expected name that is there, and its column's letters
+    rows: list[Row] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def column(self, name: str) -> str:
+        """As a message names it: "C (A3)"."""
+        return f"{self.columns[name]} ({name})" if name in self.columns else ""
+
+
+def contents(file: opening.File, names: Iterable[str]) -> Decoded | Iterator[Sheet]:
+    """A file's text if that is JSON, and otherwise its sheets."""
+    data, known = file.read(), Names(names)
+    if opening.is_workbook(data):
+        return _workbook_sheets(file, data, known)
+    opening.refuse_other_formats(data)
+    decoded = decode(data)
+    head = decoded.text[:_HEAD_CHARACTERS]
+    if head.lstrip().startswith("<"):
+        raise UnreadableFile("is XML or a web page. Save it as .xlsx or CSV.")
+    if _JSON_START.match(head.lstrip()):
+        return decoded
+    sheet = _text_sheet(file, decoded, known)
+    named = known.count(sheet.header[1]) if sheet.header else 0
+    if named < 2 and (file.suffix.startswith((".json", ".ndjson")) or _JSON_START.search(head)):
+        return decoded
+    return iter([sheet])
+
+
+def sheets_of(file: opening.File, names: Iterable[str]) -> Iterator[Sheet]:
+    """For a caller that takes only tables."""
+    found = contents(file, names)
+    if isinstance(found, Decoded):
+        raise UnreadableFile("is JSON, not a table. Give .xlsx or CSV.")
+    return found
+
+
+def _workbook_sheets(file: opening.File, data: bytes, known: Names) -> Iterator[Sheet]:
+    for name, hidden, lines in worksheets(data):
+        count, at = known.best_row(lines[: limits.MOST_TITLE_ROWS + 1])
+        if count:
+            notes = ["is hidden, and was read like the others."] * hidden + _above(lines, at)
+            yield Sheet(file.name, name, lines[at], lines[at + 1 :], notes=tuple(notes))
+        elif lines:
+            yield Sheet(file.name, name, None, [])
+
+
+def _text_sheet(file: opening.File, decoded: Decoded, known: Names) -> Sheet:
+    text = decoded.text
+
+    def best_row(delimiter: str) -> tuple[int, int]:
+        head = delimited.lines(text[:_HEAD_CHARACTERS], delimiter, strict=False)
+        return known.best_row(list(islice(head, limits.MOST_TITLE_ROWS + 1)))
+
+    delimiter = max(delimited.delimiters(text), key=lambda each: best_row(each)[0])
+    count, at = best_row(delimiter)
+    if not count:
+        return Sheet(file.name, file.stem, None, [], delimiter)
+    limits.check_table(text.count("\n"), text.count(delimiter))
+    lines = list(delimited.lines(text, delimiter))
+    notes = (*filter(None, [decoded.note]), *_above(lines, at))
+    return Sheet(file.name, file.stem, lines[at], lines[at + 1 :], delimiter, notes)
+
+
+def _above(lines: list[Line], at: int) -> list[str]:
+    return [f"has its header in row {lines[at][0]}. What is above was not read."] if at else []
+
+
+def read_table(sheet: Sheet, columns: Columns, *, others_allowed: bool = False) -> Table:
+    """A column of another name that holds values is refused, or with `others_allowed` noted."""
+    if not sheet.header:
+        raise UnreadableFile(f"has no header row, with names such as {', '.join([*columns][:4])}.")
+    header = sheet.header[1]
+    table = Table(sheet.place, {}, notes=list(sheet.notes))
+    known = Names(columns)
+    # Joined files repeat their header.
+    lines = [line for line in sheet.lines if not _repeats(line[1], header)]
+    indexes = _indexes(header, lines, known, columns, table, others_allowed)
+    table.columns = {name: letters(index) for name, index in indexes.items()}
+    habits = Habits(
+        continental=sheet.delimiter == ";",
+        commas_may_be_decimal=sheet.delimiter != ",",
+        points_may_be_thousands=sheet.delimiter == ";",
+    )
+    distinct = {name: dict.fromkeys(_column(lines, index)) for name, index in indexes.items()}
+    for name, cells in distinct.items():
+        habits.learn(columns[name], cells)
+    table.notes += habits.notes()
+    readers = [
+        (name, index, {cell: _read(cell, columns, name, habits) for cell in distinct[name]})
+        for name, index in indexes.items()
+    ]
+    shape = _Shape(sheet, header, lines)
+    for number, cells in lines:
+        row = Row(number, {}, {})
+        for name, index, meanings in readers:
+            if index < len(cells):
+                value = meanings[cells[index]]
+                if isinstance(value, str):
+                    row.values[name] = value
+                else:
+                    row.faults[name] = str(value)
+            elif not sheet.delimiter:  # A workbook does not store its blank cells.
+                row.values[name] = ""
+        if fault := shape.fault(cells):
+            row.faults = {"": fault}
+        table.rows.append(row)
+    last = max(indexes.values(), default=0)
+    if sheet.delimiter and (short := [number for number, cells in lines if len(cells) <= last]):
+        table.notes.append(
+            f"has rows that end before the header does (the first is row {short[0]})."
+            " Check that no cell was left out."
+        )
+    return table
+
+
+def _read(cell: Cell, columns: Columns, name: str, habits: Habits) -> str | Unreadable:
+    try:
+        return typed(cell, columns[name], habits)
+    except Unreadable as cause:
+        return cause
+
+
+def _column(lines: list[Line], index: int) -> Iterator[Cell]:
+    return (cells[index] for _, cells in lines if index < len(cells))
+
+
+def _repeats(cells: list[Cell], header: list[Cell]) -> bool:
+    return (
+        cells[-1] == header[-1]
+        and cells[1:] == header[1:]
+        and (folded(cells[0]) == folded(header[0]))
+    )
+
+
+def _indexes(
+    header: list[Cell],
+    lines: list[Line],
+    known: Names,
+    columns: Columns,
+    table: Table,
+    others_allowed: bool,
+) -> dict[str, int]:
+    indexes: dict[str, int] = {}
+    for index, title in enumerate(header):
+        name = known.find(title)
+        if name in indexes:
+            raise UnreadableFile(
+                f"has the header {quoted(name)} twice, in columns {letters(indexes[name])} and"
+                f" {letters(index)}. Keep one."
+            )
+        if name:
+            indexes[name] = index
+        elif title != "" and any(cell != "" for cell in _column(lines, index)):
+            unknown = f"has an unknown header, {quoted(title)}, in column {letters(index)}."
+            if others_allowed or str(title).startswith("#"):
+                table.notes.append(f"{unknown} The column was not read.")
+                continue
+            spellings = {folded(each): each for each in columns}
+            close = get_close_matches(folded(title), spellings, 1)
+            guess = f" Is it {quoted(spellings[close[0]])}?" if close else ""
+            raise UnreadableFile(f"{unknown}{guess} Mend it, or begin it with # to skip it.")
+    return indexes
+
+
+class _Shape:
+    """Finds the rows whose cells may have slipped out of their columns."""
+
+    def __init__(self, sheet: Sheet, header: list[Cell], lines: list[Line]) -> None:
+        self.width = len(header)
+        self.unnamed = [index for index, title in enumerate(header) if title == ""]
+        # R and pandas number the rows in a first column that has no header.
+        if header[0] == "" and all(str(cell).isdigit() for cell in _column(lines, 0)):
+            self.unnamed.remove(0)
+        # A delimiter at the end of every row moves nothing.
+        shortest = min((len(cells) for _, cells in lines), default=0)
+        self.widest = max(self.width, shortest) if sheet.delimiter else limits.MOST_COLUMNS
+        self.advice = f" Put a value that holds “{sheet.delimiter}” in quotation marks." * (
+            sheet.delimiter in (",", ";")
+        )
+
+    def fault(self, cells: list[Cell]) -> str:
+        for index in (*self.unnamed, *range(self.width, len(cells))):
+            if index < len(cells) and cells[index] != "":
+                stray = f"{quoted(cells[index])} is in column {letters(index)}"
+                return f"{stray}, which has no header.{self.advice}"
+        if len(cells) > self.widest:
+            return f"The row has {len(cells)} cells, and the header {self.width}.{self.advice}"
+        return ""
