@@ -21,6 +21,7 @@ class Place:
 class Fault:
     place: Place
     message: str
+    path: str = ""  # of the item, where one cell of a form could not be read
 
 
 @dataclass
