@@ -6,6 +6,7 @@ BIN := .venv/bin
 ARGS ?=
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check \
 	--constraint requirements.lock --editable
+PYTEST := $(BIN)/pytest -n 2 --dist worksteal -rfEs
 
 .PHONY: help demo run test test-postgres lint bench lock screenshots
 
@@ -28,10 +29,10 @@ run: .venv/.installed
 test: .venv/.installed-dev
 	@[ "$$CI" != true ] || command -v chromium-headless-shell >/dev/null || \
 		{ echo "Chromium is missing, and CI may not skip the browser tests." >&2; exit 1; }
-	$(BIN)/pytest -n 2 -rfEs $(ARGS)
+	$(PYTEST) $(ARGS)
 
 test-postgres: .venv/.installed-dev
-	bash .ci/with-postgres $(BIN)/pytest -n 2 -rfEs -m "not browser" $(ARGS)
+	bash .ci/with-postgres $(PYTEST) -m "not browser" $(ARGS)
 
 # These load the settings, so they get a data folder that is no study's.
 lint: export UITN_DATA_DIR := .venv/lint-data
