@@ -114,8 +114,8 @@ def test_typing_goes_on_through_a_save(study, page):
     open_screen(page, new_url(document)).keyboard.type(keys[:120])
     page.keyboard.press("Control+S")
     page.keyboard.type(keys[120:])
+    page.wait_for_url(lambda url: "/edit/" in url)
     first_day = study.document(Record.objects.get())["D"][0]["id"]
-    assert "/edit/" in page.url
     save(page, "Control+Enter")
     assert stored_as(document)
     assert study.document(Record.objects.get())["D"][0]["id"] == first_day
