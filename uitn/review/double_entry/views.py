@@ -6,6 +6,7 @@ from uuid import UUID
 
 from django import forms
 from django.contrib import messages
+from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
@@ -19,7 +20,7 @@ from uitn.records.states import Step, allows
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
 from uitn.review.double_entry import choosing
-from uitn.review.double_entry.models import EVERY_FORM, UNSETTLED, SecondEntry, State
+from uitn.review.double_entry.models import EVERY_FORM, KEYING_ROUTE, UNSETTLED, SecondEntry, State
 from uitn.review.double_entry.visibility import named_for, visible_second_entries
 from uitn.web.fields import ReasonField
 from uitn.web.lookups import account, record_or_404
@@ -151,7 +152,9 @@ def second_entry_of(user: Account, record: Record) -> dict[str, Any]:
 
 def forms_to_key_again(user: Account) -> dict[str, Any]:
     waiting = named_for(user).filter(state=State.WAITING).defer("document")
-    return {"entries": waiting.order_by("id")[:_ROWS], "count": capped_count(waiting)}
+    begun = Exists(user.drafts.filter(route=KEYING_ROUTE, record=OuterRef("record")))
+    entries = waiting.annotate(begun=begun).order_by("id")[:_ROWS]
+    return {"entries": entries, "count": capped_count(waiting)}
 
 
 def second_entries_to_manage(user: Account) -> dict[str, Any]:
