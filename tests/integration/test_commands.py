@@ -111,7 +111,7 @@ def test_a_faulty_document_is_refused_and_hides_no_other(validate, cause):
     [
         (None, "No such file"),
         (" \n", "holds no document"),
-        ("A1,B1\n02000001,1\n", "holds no JSON"),
+        ("A1,B1\n02000001,1\n", "could be the table f206 or f13 or f21"),
         (PRETTY.replace('"B1": 1,', '"B1": 1'), "broken at line 5"),
         ("É".encode() + "É".encode("cp1252"), "Save it as UTF-8"),
     ],

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, BinaryIO
+from typing import Any
 
 from uitn.crf import catalogue
 from uitn.crf.catalogue import FormSpec
@@ -65,13 +65,6 @@ def decode(data: bytes) -> Decoded:
             f"is not UTF-8 (line {line}), so it was read as Windows-1252. Check accented letters."
         )
     return Decoded(re.sub(r"\r{0,2}\n|\r", "\n", text) if "\r" in text else text, note)
-
-
-def read_text(file: BinaryIO) -> Decoded:
-    data = file.read(MOST_FILE_BYTES + 1)
-    if len(data) > MOST_FILE_BYTES:
-        raise UnreadableFile(f"is over the limit of {MOST_FILE_BYTES // _MEGABYTE} MB. Split it.")
-    return decode(data)
 
 
 def documents_in(text: str) -> Iterator[Found]:

@@ -11,6 +11,9 @@ from uitn.crf import catalogue, checking, files
 from uitn.crf.document import UNREADABLE
 from uitn.crf.findings import Severity
 from uitn.crf.rules import Context, counted
+from uitn.importing import table_checks, tables
+from uitn.importing.table_rows import Given
+from uitn.sheets import opening
 
 FAULTY, UNREADABLE_FILE = 1, 2
 
@@ -33,23 +36,26 @@ def _result(found: files.Found) -> dict[str, Any]:
 def _in_words(place: str, result: dict[str, Any]) -> str:
     name = " of ".join(filter(None, [result["form"], result["values"].get("A1")]))
     verdict = ", ".join(filter(None, [result["outcome"], result["eligibility"]]))
-    findings = [f"  {f['severity']:<8} {f['message']} [{f['rule']}]" for f in result["findings"]]
+    findings = [
+        f"  {f['severity']:<8} {f['message']} [{f['rule']}]"
+        + (f"\n{'':11}at {f['place']}" if "place" in f else "")
+        for f in result["findings"]
+    ]
     return "\n".join([": ".join(filter(None, [place, name, verdict])), *findings])
 
 
-def _read(name: str) -> files.Decoded:
-    if name == "-":
-        return files.read_text(sys.stdin.buffer)
+def _gather(name: str) -> tables.Gathered:
     try:
-        with Path(name).open("rb") as file:
-            return files.read_text(file)
-    except OSError as cause:
-        raise files.UnreadableFile(f"cannot be read: {cause.strerror}.") from None
+        if name == "-":
+            return tables.gather(opening.files_in(name, sys.stdin.buffer))
+        return tables.gather(opening.files_at(Path(name)))
+    except files.UnreadableFile as cause:
+        return tables.Gathered(unread=[(name, str(cause))])
 
 
 class Command(BaseCommand):
     help = (
-        "Check form documents without a database. Exit status: 1 if a document is refused or has"
+        "Check documents or tables without a database. Exit status: 1 if a form is refused or has"
         " an error, 2 if a file cannot be read."
     )
     requires_system_checks = ()
@@ -62,36 +68,67 @@ class Command(BaseCommand):
             "names",
             nargs="+",
             metavar="FILE",
-            help="one document, one a line, or an array of them; - is standard input",
+            help="JSON, CSV or XLSX, or a folder or a zip of them; - is standard input",
         )
 
     def handle(self, names: list[str], as_json: bool, **_: Any) -> None:
-        outcomes: Counter[str] = Counter()
-        unread = False
+        self.as_json, self.status = as_json, 0
+        self.outcomes: Counter[str] = Counter()
+        pooled: dict[str, Given] = {}  # A form's tables may come as several files.
         for name in names:
-            try:
-                outcomes += self._check_file(name, as_json)
-            except files.UnreadableFile as cause:
-                self.stderr.write(f"{name} {cause}")
-                unread = True
-        if outcomes and not as_json:
+            found = _gather(name)
+            if pooled.keys() & found.tables.keys():
+                self._check_tables(pooled)
+                pooled = {}
+            pooled |= found.tables
+            self._check_files(name, found)
+        self._check_tables(pooled)
+        if self.outcomes and not as_json:
             order = ["clean", *reversed(Severity.values)]
-            tally = ", ".join(f"{outcomes[each]} {each}" for each in order if outcomes[each])
-            self.stdout.write(f"{counted(outcomes.total(), 'document')}: {tally}.")
-        if unread:
-            sys.exit(UNREADABLE_FILE)
-        if outcomes[Severity.REFUSED] or outcomes[Severity.ERROR]:
-            sys.exit(FAULTY)
+            tally = ", ".join(f"{n} {each}" for each in order if (n := self.outcomes[each]))
+            self.stdout.write(f"{counted(self.outcomes.total(), 'document')}: {tally}.")
+        if self.status:
+            sys.exit(self.status)
 
-    def _check_file(self, name: str, as_json: bool) -> Counter[str]:
-        decoded = _read(name)
-        if decoded.note:
-            self.stderr.write(f"{name} {decoded.note}")
-        outcomes: Counter[str] = Counter()
-        for found in files.documents_in(decoded.text):
-            result = _result(found)
-            outcomes[result["outcome"]] += 1
-            self.stdout.write(
-                json.dumps(result) if as_json else _in_words(f"{name}, {found.place}", result)
+    def _fail(self, status: int, message: str) -> None:
+        self.stderr.write(message)
+        self.status = max(self.status, status)
+
+    def _report(self, place: str, result: dict[str, Any]) -> None:
+        self.outcomes[result["outcome"]] += 1
+        if result["outcome"] in (Severity.REFUSED, Severity.ERROR):
+            self.status = max(self.status, FAULTY)
+        self.stdout.write(json.dumps(result) if self.as_json else _in_words(place, result))
+
+    def _check_files(self, name: str, found: tables.Gathered) -> None:
+        for place, words in found.notes:
+            self.stderr.write(f"{place} {words}")
+        for place, words in found.unread:
+            self._fail(UNREADABLE_FILE, f"{place} {words}")
+        if not (found.unread or found.notes or found.json or found.tables):
+            self.stderr.write(f"{name} holds nothing to check.")
+        for file, text in found.json:
+            if not file.alone and file.stem == "study":  # the registry of a JSON export
+                continue
+            try:
+                for each in files.documents_in(text):
+                    self._report(f"{file.name}, {each.place}", _result(each))
+            except files.UnreadableFile as cause:
+                self._fail(UNREADABLE_FILE, f"{file.name} {cause}")
+
+    def _check_tables(self, given: dict[str, Given]) -> None:
+        if not given:
+            return
+        if not any(each.table.rows for each in given.values()):
+            first = next(iter(given.values())).table.place
+            self._fail(UNREADABLE_FILE, f"{first} has a header, and no rows.")
+        sources = tables.joined(given)
+        for fault in table_checks.faults_outside_forms(sources):
+            self._fail(FAULTY, f"{fault.place}: {fault.message}")
+        for form, result in table_checks.checked_forms(sources, Context(timezone.localdate())):
+            self._report(str(form.place), result)
+        if others := len(sources.participants) + len(sources.staff) + len(sources.sites):
+            self.stderr.write(
+                f"Read {counted(others, 'record')} of participants, staff or sites."
+                " Only `uitn import` checks them against the registry."
             )
-        return outcomes
