@@ -1,0 +1,107 @@
+"""Exports: against a plain dump, and in a study ten times the size."""
+
+import csv
+import gc
+import tracemalloc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from django.db import connection
+
+from benchmarks.cloning import study_of, using
+from benchmarks.harness import Meter, Result, Work, expect, medians
+from tests.study import Study
+from uitn.exporting import formats, layout
+from uitn.exporting.selection import Selection
+from uitn.records.models import NotDone, Record, Standing, StoredFinding
+from uitn.registry.models import Account, Participant
+
+SMALL, BIG = 200, 2_000
+DUMP_LIMIT, TIME_LIMIT, MEMORY_LIMIT = 3, 12, 1.5
+STREAMED = ("csv", "json", "odm")
+CSV_ROUNDS, OTHER_ROUNDS = 9, 1  # An export takes seconds, and some formats many.
+
+
+def _exporting(name: str, size: int) -> Work:
+    def work(meter: Meter) -> None:
+        with using(study_of(size)), TemporaryDirectory() as folder:
+            selection = Selection(Account.objects.get(username="manager"))
+            with meter():
+                exported = formats.export(selection, name, Path(folder), "command")
+        expect(exported.participants == size and exported.files, f"{size} participants in {name}")
+
+    return work
+
+
+def _dumping(size: int) -> Work:
+    """Each database table that the export reads: no join, no order, no Django."""
+    of_forms = [table.group.model for table in layout.tables() if table.group]
+    models = (Participant, Standing, Record, StoredFinding, NotDone, *of_forms)
+
+    def work(meter: Meter) -> None:
+        with using(study_of(size)), TemporaryDirectory() as folder:
+            connection.ensure_connection()
+            with meter():
+                for name in (model._meta.db_table for model in models):
+                    with Path(folder, name).open("w", encoding="utf-8", newline="") as file:
+                        rows = connection.connection.execute(f'SELECT * FROM "{name}"')
+                        csv.writer(file).writerows(rows)
+
+    return work
+
+
+def _peak(work: Work) -> float:
+    """The most megabytes that Python held for it at once."""
+    peaks = []
+
+    @contextmanager
+    def meter() -> Iterator[None]:
+        gc.collect()
+        tracemalloc.start()
+        yield
+        peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
+        tracemalloc.stop()
+
+    work(meter)
+    return peaks[0]
+
+
+def _growth(work: str, small: float, big: float, unit: str, limit: float) -> Result:
+    return Result(
+        work,
+        f"{big:,.1f} {unit} at {BIG:,}",
+        f"{small:,.1f} {unit} at {SMALL:,}, {big / small:.1f}×",
+        f"{limit}× at most",
+        big <= limit * small,
+    )
+
+
+def against_dump(repeats: int) -> Result:
+    works = {"export": _exporting("csv", BIG), "dump": _dumping(BIG)}
+    ours, dump = medians(works, min(repeats, CSV_ROUNDS)).values()
+    return Result(
+        "CSV export, against a plain dump",
+        f"{ours:,.1f} ms at {BIG:,}",
+        f"{dump:,.1f} ms, {ours / dump:.1f}×",
+        f"{DUMP_LIMIT}× at most",
+        ours <= DUMP_LIMIT * dump,
+    )
+
+
+def tenfold(name: str, repeats: int) -> Iterator[Result]:
+    label = formats.FORMATS[name].label
+    works = {str(size): _exporting(name, size) for size in (SMALL, BIG)}
+    rounds = min(repeats, CSV_ROUNDS if name == "csv" else OTHER_ROUNDS)
+    small, big = medians(works, rounds).values()
+    yield _growth(f"{label} export, time", small, big, "ms", TIME_LIMIT)
+    if name in STREAMED:
+        small, big = map(_peak, works.values())
+        yield _growth(f"{label} export, memory", small, big, "MB", MEMORY_LIMIT)
+
+
+def measure(study: Study, repeats: int) -> Iterator[Result]:
+    yield against_dump(repeats)
+    for name in formats.FORMATS:
+        yield from tenfold(name, repeats)
