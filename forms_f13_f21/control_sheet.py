@@ -42,12 +42,13 @@ def _parts(facts: Facts) -> list[Part]:
             "Discharge medications",
             {"Medication": 4, "Kind": 1},
             taken,
+            blank_rows=0 if taken else 3,
             note=prompt if taken else "None is recorded. Check her discharge papers.",
         ),
         Part(
             "Log of source documents",
             {"F21 item": 2, "Document": 5, "Asked of": 5, "Date requested": 3, "Date received": 3},
-            blank_rows=7,
+            blank_rows=6,
         ),
         Part(
             "New medical record numbers",

@@ -64,6 +64,8 @@ def test_a_planned_randomization_gives_no_window(study, client):
     assert "randomization date is not recorded" in text
     assert text.count("Not known") == 5
     assert "None is recorded" in text
+    assert "Medication Kind" in text  # Rows to write them in.
+    assert "Page 1 of 1" in text
 
 
 def test_many_and_long_names_run_on_to_pages_that_carry_her_id(study, client):
@@ -74,6 +76,7 @@ def test_many_and_long_names_run_on_to_pages_that_carry_her_id(study, client):
     assert text.count("W") - text.count("Wi") - text.count("Wh") == 4000
     assert all(name in text for name in names[1:])
     assert text.count(study.sister.study_id) == len(sheet) > 1
+    assert all(f"Page {n + 1} of {len(sheet)}" in text for n in range(len(sheet)))
 
 
 def test_a_letter_that_no_font_at_hand_has_is_named(study, client, monkeypatch):

@@ -28,7 +28,7 @@ from uitn.web.filters import moment
 MARGIN, FRAME_PADDING = 48, 6
 RIGHT, TOP = LETTER[0] - MARGIN, LETTER[1] - MARGIN
 HANDWRITING = 26  # the height of a row to write in
-START_OF_PART = 90  # a title, a note, the headings and one row
+HEAD_OF_PART = 50  # a title, a line of note and the headings
 UNPRINTABLE = "[U+…] stands for a letter that cannot be printed here. Read it on her page."
 
 
@@ -58,7 +58,7 @@ def _table(part: Part) -> Table:
 
 
 def _flow(part: Part) -> Iterator[Flowable]:
-    yield CondPageBreak(START_OF_PART + part.blank_rows * HANDWRITING)
+    yield CondPageBreak(HEAD_OF_PART + (part.blank_rows or 2) * HANDWRITING)
     yield _text(part.title, 12, BOLD)
     if part.note:
         yield _text(part.note, 8.5)
@@ -69,7 +69,9 @@ def _flow(part: Part) -> Iterator[Flowable]:
     yield Spacer(0, 16)
 
 
-def _frame(her: Participant, spec: FormSpec, title: str, canvas: Canvas, _: object) -> None:
+def _frame(
+    her: Participant, spec: FormSpec, title: str, pages: int, canvas: Canvas, _: object
+) -> None:
     canvas.setFont(BOLD, 20)
     canvas.drawString(MARGIN, TOP - 16, title)
     canvas.setFont(text_font().fontName, 9.5)
@@ -83,13 +85,15 @@ def _frame(her: Participant, spec: FormSpec, title: str, canvas: Canvas, _: obje
     canvas.line(MARGIN, TOP - 57, RIGHT, TOP - 57)
     canvas.setFont(text_font().fontName, 8)
     canvas.drawString(MARGIN, MARGIN - 14, f"UITN DMS · printed {moment(timezone.now())}")
-    canvas.drawRightString(RIGHT, MARGIN - 14, f"Page {canvas.getPageNumber()}")
+    canvas.drawRightString(RIGHT, MARGIN - 14, f"Page {canvas.getPageNumber()} of {pages}")
 
 
-def draw(participant: Participant, spec: FormSpec, printout: Printout) -> bytes:
+def _build(
+    participant: Participant, spec: FormSpec, printout: Printout, pages: int
+) -> tuple[bytes, int]:
     file = BytesIO()
-    frame = partial(_frame, participant, spec, printout.title)
-    SimpleDocTemplate(
+    frame = partial(_frame, participant, spec, printout.title, pages)
+    document = SimpleDocTemplate(
         file,
         pagesize=LETTER,
         title=f"{printout.title} of {participant}",
@@ -98,9 +102,16 @@ def draw(participant: Participant, spec: FormSpec, printout: Printout) -> bytes:
         rightMargin=MARGIN - FRAME_PADDING,
         topMargin=MARGIN + 66,
         bottomMargin=MARGIN,
-    ).build(
+    )
+    document.build(
         [each for part in printout.parts(participant.facts) for each in _flow(part)][:-1],
         onFirstPage=frame,
         onLaterPages=frame,
     )
-    return file.getvalue()
+    return file.getvalue(), document.page
+
+
+def draw(participant: Participant, spec: FormSpec, printout: Printout) -> bytes:
+    """Each page says how many there are, which is known only once they have been laid out."""
+    content, pages = _build(participant, spec, printout, 1)
+    return content if pages == 1 else _build(participant, spec, printout, pages)[0]
