@@ -76,8 +76,20 @@ def test_the_pages_of_a_data_manager(study, open_as):
     urls += [query.get_absolute_url(), record.url("new-query"), reverse("query-findings")]
     urls += [reverse("queries"), record.url("new-query") + "?key=E5"]
     urls += [reverse(name, args=[study.be_dri.study_id]) for name in ("correct-id", "transfer")]
-    urls += [reverse("lock-study"), reverse("certifications")]
+    urls += [reverse("lock-study"), reverse("certifications"), reverse("export")]
     assert walk(open_as(study.manager), urls) == []
+
+
+def test_the_dashboard_and_the_audit_trail(study, open_as):
+    record = study.save(documents.f13(B3="")).record
+    page = open_as(study.manager)
+    urls = [f"/audit/?participant={study.sister.study_id}", record.url("record-as-of") + "?date=x"]
+    assert walk(page, urls) == []
+    page.goto("/dashboard/")
+    page.get_by_text("As a table").first.click()
+    assert violations(page) == []
+    page.get_by_role("link", name="required: 1").click()
+    page.wait_for_url("**/edit-checks/?rule=required&state=all")
 
 
 def test_the_pages_of_an_investigator(study, open_as):
@@ -89,3 +101,12 @@ def test_the_pages_of_an_administrator(study, open_as):
     urls = ["/", "/admin/", f"/admin/registry/staff/{study.staff['J-D'].pk}/change/"]
     urls += [f"/admin/registry/{model}/" for model in ("account", "certification", "site/add")]
     assert walk(open_as(study.admin), urls) == []
+
+
+def test_the_pages_of_the_api(study, open_as):
+    page = open_as(study.admin)
+    page.goto(reverse("tokens"))
+    page.get_by_label("Name").fill("Monthly report")
+    page.get_by_role("button", name="Make token").click()
+    page.wait_for_selector("#secret")
+    assert violations(page) + walk(page, [reverse("api-docs")]) == []

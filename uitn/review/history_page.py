@@ -16,7 +16,7 @@ from uitn.records.history import entries_of, rebuild
 from uitn.records.models import Record
 from uitn.review.changes import lines_of, staff_names
 from uitn.review.sheet import Sheet
-from uitn.web.fields import ReadField, TypedDateField, not_after_today
+from uitn.web.fields import ReadField, TypedDateField, not_after_today, not_too_early
 from uitn.web.filters import moment
 from uitn.web.lookups import record_or_404
 from uitn.web.paging import page_of
@@ -25,7 +25,7 @@ from uitn.web.paging import page_of
 class When(forms.Form):
     date = TypedDateField(
         label="As it stood on",
-        validators=[not_after_today],
+        validators=[not_too_early, not_after_today],
         error_messages={"required": "Give a date."},
     )
     time = ReadField(

@@ -8,7 +8,7 @@ from django import forms
 from django.utils import timezone
 
 from uitn.crf import kinds
-from uitn.crf.dates import show_date
+from uitn.crf.dates import FIRST_YEAR, show_date
 from uitn.crf.unreadable import Unreadable, quoted
 
 
@@ -43,6 +43,12 @@ class TypedDateField(ReadField):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(kinds.DATE.read, **options)
+
+
+def not_too_early(day: date) -> None:
+    """Such a year is a slip, and the first day of the year 1 may have no time in UTC."""
+    if day.year < FIRST_YEAR:
+        raise forms.ValidationError(f"{show_date(day)} is before {FIRST_YEAR}. Check the year.")
 
 
 def not_after_today(day: date) -> None:

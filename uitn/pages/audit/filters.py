@@ -20,7 +20,7 @@ from uitn.records.visibility import visible_entries, visible_participants, visib
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
 from uitn.review.reports.filters import Choice, FormFilters, matching
-from uitn.web.fields import ReadField, TypedDateField, not_after_today
+from uitn.web.fields import ReadField, TypedDateField, not_after_today, not_too_early
 
 SYSTEM = "(system)"  # No username has brackets.
 CLINICAL = ("participant", "form", "item")
@@ -44,10 +44,14 @@ def _about(target: Target) -> Q:
 
 class AuditFilters(FormFilters):
     site = None  # type: ignore[assignment]
-    item = ReadField(kinds.TEXT.read, label="Item, by number or path", required=False)
+    item = ReadField(
+        kinds.TEXT.read, required=False, widget=forms.TextInput({"placeholder": "Number or path"})
+    )
     by = Choice()
-    since = TypedDateField(label="From", required=False, validators=[not_after_today])
-    until = TypedDateField(label="To", required=False)
+    since = TypedDateField(
+        label="From", required=False, validators=[not_too_early, not_after_today]
+    )
+    until = TypedDateField(label="To", required=False, validators=[not_too_early])
 
     def __init__(self, user: Account, query: QueryDict) -> None:
         super().__init__(user, query)

@@ -165,7 +165,7 @@ class Totals:
         return Chart(
             "delays",
             "Days from visit to entry",
-            "From the date on the paper to the first save.",
+            "From the first day that the form records to its first save.",
             "Keyed",
             [Series("Forms", "teal")],
             bars,

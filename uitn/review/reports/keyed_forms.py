@@ -27,7 +27,7 @@ DELAYS: dict[str, tuple[str, int | None, int | None]] = {
 
 
 def with_delay(records: QuerySet[Record]) -> QuerySet[Any]:
-    """`delay` runs from the date on the paper to the day of the first save."""
+    """`delay` runs from the date of the activity to the day of the first save."""
     days = TruncDate("created_at") - F("activity_on")
     return records.annotate(delay=ExpressionWrapper(days, DurationField()))
 
@@ -51,7 +51,7 @@ class KeyedForms(Report[Record]):
         *whose(lambda form: form.participant),
         Column("Form", lambda form: form.form, link=Record.get_absolute_url),
         Column("Status", lambda form: form.status, style="tag"),
-        Column("Visit", lambda form: form.activity_on),
+        Column("Dated", lambda form: form.activity_on),
         Column("First saved", lambda form: form.created_at),
         Column(
             "Days to entry", lambda f: None if f.delay is None else f.delay.days, style="number"
