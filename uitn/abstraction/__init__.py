@@ -1,0 +1,1 @@
+"""From the patient's own diary to section D."""
