@@ -36,12 +36,21 @@ class Format:
 FORMATS = {
     each.name: each
     for each in (
-        Format("csv", "CSV", "A file for each table", ("csv_files.write",)),
+        Format(
+            "csv",
+            "CSV",
+            "A file for each table, with scripts for R and Python",
+            ("csv_files.write", "codebook.write_scripts"),
+        ),
         Format("xlsx", "Excel", "A sheet for each table", ("workbook.write",), one_file=True),
+        Format("xpt", "SAS", "Transport files, version 5", ("sas.write",)),
+        Format("dta", "Stata", "Labelled, for version 14 on", ("labelled_files.write_stata",)),
+        Format("sav", "SPSS", "With labels and missing values", ("labelled_files.write_spss",)),
+        Format("odm", "CDISC ODM", "Version 1.3.2, with audit records", ("odm.files.write",)),
     )
 }
 # Written with every format.
-ALWAYS: tuple[str, ...] = ()
+ALWAYS = ("codebook.write",)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 from django.urls import path
 
+from uitn.exporting import codebook_page
 from uitn.pages import accounts, corrections, enrolment, facts, health, home, listing, participant
 from uitn.pages.audit.views import audit
 from uitn.pages.exports import export
@@ -10,6 +11,7 @@ urlpatterns = [
     path("", home.home, name="home"),
     path("healthz", health.healthz, name="healthz"),
     path("export/", export, name="export"),
+    path("codebook/", codebook_page.show, name="codebook"),
     path("accounts/login/", accounts.log_in, name="login"),
     path("accounts/logout/", accounts.log_out, name="logout"),
     path("accounts/password/", accounts.change_password, name="change-password"),

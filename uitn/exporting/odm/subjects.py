@@ -1,0 +1,85 @@
+"""One participant at a time, gathered from the tables' streams, which share an order."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from django.db.models import Q
+
+from uitn.audit.models import TrailEntry
+from uitn.exporting.layout import FORM_ID, STUDY_ID, Table
+from uitn.exporting.odm.metadata import Form
+from uitn.exporting.rows import Row, batches
+from uitn.exporting.selection import Selection
+from uitn.records import history, participant_trail, visibility
+
+_AT_ONCE = 5  # participants whose trail is fetched together
+
+
+@dataclass
+class Filled:
+    form: Form
+    id: str | None  # None for the participant's own tables
+    rows: dict[Table, list[Row]]
+    entries: list[TrailEntry] = field(default_factory=list)
+
+
+@dataclass
+class Subject:
+    study_id: str
+    site: str
+    forms: list[Filled]
+
+
+class _Stream:
+    def __init__(self, selection: Selection, table: Table) -> None:
+        self.table, self.rows = table, selection.rows(table)
+        self.next = next(self.rows, None)
+
+    def take(self, column: str, value: object) -> list[Row]:
+        place, taken = self.table.names.index(column), []
+        while self.next and self.next[place] == value:
+            taken.append(self.next)
+            self.next = next(self.rows, None)
+        return taken
+
+
+def _gathered(selection: Selection, forms: Sequence[Form]) -> Iterator[Subject]:
+    hers, *others = forms
+    people, *about_her = hers.tables
+    streams = {t: _Stream(selection, t) for t in selection.tables if t is not people}
+    for person in selection.rows(people):
+        study_id, site = (str(person[people.names.index(n)]) for n in (STUDY_ID.name, "site"))
+        rows = {table: streams[table].take(STUDY_ID.name, study_id) for table in about_her}
+        filled = [Filled(hers, None, {people: [person], **rows})]
+        for form in others:
+            own, *segments = form.tables
+            for row in streams[own].take(STUDY_ID.name, study_id):
+                form_id = str(row[own.names.index(FORM_ID.name)])
+                rows = {table: streams[table].take(FORM_ID.name, form_id) for table in segments}
+                filled.append(Filled(form, form_id, {own: [row], **rows}))
+        yield Subject(study_id, site, filled)
+
+
+def _add_entries(selection: Selection, batch: Sequence[Subject]) -> None:
+    people = selection.participants().filter(study_id__in=[each.study_id for each in batch])
+    pks = {study_id: str(pk) for study_id, pk in people.values_list("study_id", "pk")}
+    form_ids = [filled.id for each in batch for filled in each.forms if filled.id]
+    wanted = Q(subject=history.SUBJECT, subject_id__in=form_ids)
+    wanted |= Q(subject=participant_trail.SUBJECT, subject_id__in=list(pks.values()))
+    user = selection.user
+    visible = visibility.visible_entries(user) if user else TrailEntry.objects.all()
+    entries = defaultdict(list)
+    for entry in sorted(visible.filter(wanted), key=lambda entry: entry.pk):
+        entries[entry.subject_id].append(entry)
+    for each in batch:
+        for filled in each.forms:
+            filled.entries = entries[filled.id or pks[each.study_id]]
+
+
+def subjects(selection: Selection, forms: Sequence[Form]) -> Iterator[Subject]:
+    """De-identified, they have no trail: it is all names, timestamps and free text."""
+    for batch in batches(_gathered(selection, forms), _AT_ONCE):
+        if not selection.deidentify:
+            _add_entries(selection, batch)
+        yield from batch
