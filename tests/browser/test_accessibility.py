@@ -5,6 +5,7 @@ from django.urls import reverse
 from tests import documents
 from tests.browser.keying import cell, open_screen, save
 from tests.screens import new_url
+from tests.twice import keyed_twice, waiting
 from uitn.audit.trail import Act
 from uitn.records.models import StoredFinding
 from uitn.review.queries.threads import query_findings
@@ -90,6 +91,14 @@ def test_the_dashboard_and_the_audit_trail(study, open_as):
     assert violations(page) == []
     page.get_by_role("link", name="required: 1").click()
     page.wait_for_url("**/edit-checks/?rule=required&state=all")
+
+
+def test_the_pages_of_double_entry(study, open_as):
+    entry = keyed_twice(study, documents.f13(), documents.f13(B3=250))
+    hers = waiting(study, documents.f21(), study.manager).record
+    urls = [entry.get_absolute_url(), hers.url("key-again")]
+    urls += [reverse(name) for name in ("difference-rates", "double-entry-shares")]
+    assert walk(open_as(study.manager), urls) == []
 
 
 def test_the_pages_of_an_investigator(study, open_as):

@@ -26,6 +26,7 @@ from uitn.records.saving import save_form
 from uitn.records.seals import Lock, Signature
 from uitn.records.states import Status
 from uitn.registry.models import Account, Certification, Participant, Staff
+from uitn.review.double_entry.models import SecondEntry
 from uitn.web.context import DEMO_MARKER
 
 
@@ -66,6 +67,8 @@ def test_every_twist_plays_out_in_time_order(claimed, monkeypatch):
     monkeypatch.setattr(casting, "_plots", lambda random: iter(plots))
     demo(participants=len(plots) + 1)
 
+    states = set(SecondEntry.objects.values_list("state", flat=True))
+    assert states >= {"waiting", "differing", "settled"}
     assert set(StoredFinding.objects.values_list("severity", "state")) >= {
         ("error", "open"),
         ("error", "accepted"),

@@ -6,7 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from tests.documents import changed, f13, f21, f206, f216
+from tests.documents import changed, f13, f21, f206, f216, invalid_f206
 from tests.screens import Tab, fields_of
 from tests.study import declined, every_row, fresh
 from tests.twice import colleague, keyed_twice, waiting
@@ -183,6 +183,17 @@ def test_the_screen_starts_empty_keeps_a_draft_and_stores_once(study, client_of)
     entry = SecondEntry.objects.get()
     assert (entry.state, entry.differences, Draft.objects.count()) == (State.DIFFERING, 1, 0)
     assert Record.objects.get().version == 1
+
+
+@pytest.mark.parametrize("side", [Side.FIRST, Side.SECOND])
+def test_entries_that_took_different_skips_settle_either_way(study, side):
+    entry = keyed_twice(study, f206(), invalid_f206())
+    rulings = dict.fromkeys(Comparison(entry).differences, Ruling(side))
+    saved = settling.settle(Act(study.manager, "Seen"), entry, rulings, reopen=True)
+    assert saved.changed == (side == Side.SECOND)
+    assert len(Comparison(SecondEntry.objects.get()).differences) == (not saved.changed) * len(
+        rulings
+    )
 
 
 def test_a_corrected_id_is_no_difference(study):

@@ -16,6 +16,7 @@ from uitn.review.double_entry.comparison import Comparison, Ruling, Side
 from uitn.review.double_entry.models import State
 
 _SHARE = 10
+_TURN = timedelta(minutes=12)  # for one form, from being chosen to being settled
 # By site: how far each of its newest forms gets, and whether its second keyer slips.
 _FIRST_SITE = ((State.DIFFERING, True), (State.WAITING, False), (State.SETTLED, True))
 _OTHER_SITES = (
@@ -44,11 +45,11 @@ def _play(act: Act, record: Record, state: State, *, slips: bool) -> None:
     if state not in (State.UNASSIGNED, State.CANCELLED):
         keyer = choosing.keyers_for(record).order_by("is_data_manager", "username").first()
     entry = choosing.choose(act, record, keyer)
-    later = replace(act, at=act.at + timedelta(minutes=40))
+    later = replace(act, at=act.at + _TURN)
     if state == State.CANCELLED:
         choosing.cancel(replace(later, reason="The paper has gone to the archive."), entry)
     elif keyer and state != State.WAITING:
-        keying = replace(act, user=keyer, at=act.at + timedelta(minutes=25))
+        keying = replace(act, user=keyer, at=act.at + _TURN * 3 / 4)
         entry = settling.key_again(keying, entry, _keyed_again(record, slips=slips))
         if entry.state != state and entry.state == State.DIFFERING:
             rulings = dict.fromkeys(Comparison(entry).differences, Ruling(Side.FIRST))
@@ -72,5 +73,6 @@ def key_twice(study: Network, at: datetime) -> None:
                 record = records[0]
                 records = [each for each in records if each.participant_id != record.participant_id]
                 _play(act, record, state, slips=slips)
-    plan = replace(act, reason="As the data management plan says.", at=at + timedelta(hours=1))
+                act = replace(act, at=act.at + _TURN)
+    plan = replace(act, reason="As the data management plan says.")
     choosing.set_shares(plan, dict.fromkeys(catalogue.forms, _SHARE))
