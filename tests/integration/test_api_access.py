@@ -1,5 +1,6 @@
 """The API's tokens, errors and reference."""
 
+import json
 import re
 
 from django.test import Client
@@ -125,6 +126,15 @@ def test_every_other_error_has_the_same_shape(study, monkeypatch):
     api.fails("GET", "forms", None, 500, "server-error")
 
 
+def test_a_number_that_no_item_can_hold_is_refused_by_item(study):
+    api = Program(study.coordinator)
+    body = json.dumps({"document": f13(B2="here")})
+    for number in (str(10**30), "9" * 5000, "1e999", "NaN", "-Infinity"):
+        faults = api.fails("POST", "forms", body.replace('"here"', number), 422, "refused")
+        assert faults.keys() == {"B2"}
+    assert api.all(f"findings?after={10**30}") == []
+
+
 def test_the_openapi_document_has_every_item_of_every_form(client, db):
     response = client.get("/api/openapi.json")
     schemas = response.json()["components"]["schemas"]
@@ -141,6 +151,7 @@ def test_the_openapi_document_has_every_item_of_every_form(client, db):
 def test_the_reference_shows_every_route_and_needs_nothing_inline_or_foreign(client, db):
     page = client.get("/api/").text
     assert all(path in page for path in openapi()["paths"])
+    assert "ParticipantPage" in page
     assert "D.n.events.n.voided" in page
     assert set(re.findall(r'href="#([^"]+)"', page)) <= set(re.findall(r' id="([^"]+)"', page))
     assert not re.search(r'<script|<style|\sstyle=|\son\w+=|(src|href)="(https?:)?//', page)

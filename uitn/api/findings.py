@@ -44,6 +44,10 @@ class Finding(BaseModel):
     accepted: Acceptance | None = Field(description="Its confirmation or waiver.")
 
 
+class FindingPage(paging.Page[Finding]):
+    pass
+
+
 class OnForms(paging.Paging):
     """The filters of a list of things that belong to forms."""
 
@@ -99,7 +103,7 @@ def shown(finding: StoredFinding) -> Finding:
     )
 
 
-@router.get("/findings", response=paging.Page[Finding])
+@router.get("/findings", response=FindingPage)
 def list_findings(request: HttpRequest, asked: Query[FindingFilters]) -> Any:
     """The open ones, unless you ask for another state."""
     own = {"state": asked.state, "severity": asked.severity, "rule": asked.rule}

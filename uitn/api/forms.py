@@ -54,6 +54,10 @@ class Form(BaseModel):
     findings: list[Finding] = Field(description="Open, confirmed and waived.")
 
 
+class FormPage(paging.Page[Form]):
+    pass
+
+
 class SavedForm(Form):
     changed: bool = Field(description="False if all of it was stored already.")
 
@@ -180,7 +184,7 @@ def _save(
     return SavedForm(**dict(_one(request, saved.record.pk)), changed=saved.changed)
 
 
-@router.get("/forms", response=paging.Page[Form])
+@router.get("/forms", response=FormPage)
 def list_forms(request: HttpRequest, asked: Query[FormFilters]) -> Any:
     """Each with its document and findings, in the order of their ids."""
     lookups = {

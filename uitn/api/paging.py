@@ -20,10 +20,6 @@ class Page(BaseModel, Generic[T]):
     items: list[T]
     next: str | None = Field(description="The path of the next page; null on the last.")
 
-    @classmethod
-    def model_parametrized_name(cls, params: tuple[type[Any], ...]) -> str:
-        return f"{params[0].__name__}Page"
-
 
 class Paging(BaseModel):
     limit: int = Field(PAGE_SIZE, ge=1, le=LARGEST_PAGE, description="Items on a page.")

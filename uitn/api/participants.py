@@ -48,6 +48,10 @@ class Participant(BaseModel):
     )
 
 
+class ParticipantPage(paging.Page[Participant]):
+    pass
+
+
 class ParticipantFilters(paging.Paging):
     after: StudyId | None = paging.after()
     site: Text | None = Field(None, description="A site's code.")
@@ -110,7 +114,7 @@ def read_account(request: HttpRequest) -> User:
     return User(username=user.username, roles=user.roles, sites=sites)
 
 
-@router.get("/participants", response=paging.Page[Participant])
+@router.get("/participants", response=ParticipantPage)
 def list_participants(request: HttpRequest, asked: Query[ParticipantFilters]) -> Any:
     """Those of your sites, by study ID."""
     user = account(request, Right.SEE)

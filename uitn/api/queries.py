@@ -55,6 +55,10 @@ class Query(BaseModel):
     thread: list[Step]
 
 
+class QueryPage(paging.Page[Query]):
+    pass
+
+
 class QueryFilters(findings.OnForms):
     state: QueryState | None = None
 
@@ -123,7 +127,7 @@ def _row_and_key(record: Record, path: str) -> tuple[str, str]:
     raise invalid({"item": f"{quoted(path)} is not the path of an item or a row of this form."})
 
 
-@router.get("/queries", response=paging.Page[Query])
+@router.get("/queries", response=QueryPage)
 def list_queries(request: HttpRequest, asked: ninja.Query[QueryFilters]) -> Any:
     """Each with its thread, oldest first."""
     found = paging.matching(_visible(request), asked.lookups() | {"state": asked.state})
