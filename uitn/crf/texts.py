@@ -40,6 +40,7 @@ def read_initials(text: str) -> str:
 def read_text(text: str) -> str:
     # Browsers send every line break as CR LF; one spelling keeps a re-save from being a change.
     text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = unicodedata.normalize("NFC", text)  # A Mac may write é as e and an accent.
     if len(text) > MOST_CHARACTERS:
         raise Unreadable(f"has {len(text):,} characters; the limit is {MOST_CHARACTERS:,}.")
     if _UNSTORABLE.search(text):

@@ -10,6 +10,7 @@ from uitn.crf.unreadable import quoted
 from uitn.exporting import layout
 from uitn.exporting.columns import Role
 from uitn.importing.sources import Fault, Place
+from uitn.sheets.headers import Names
 from uitn.sheets.tables import Row, Table
 
 
@@ -23,6 +24,11 @@ class Given:
         """The columns that somebody keyed, of those that are there."""
         columns = self.layout.columns
         return [c.name for c in columns if c.role is Role.DATA and c.name in self.table.columns]
+
+    @cached_property
+    def _words(self) -> dict[str, Names]:
+        columns = map(self.layout.by_name.__getitem__, self.data)
+        return {column.name: Names(column.words) for column in columns if column.words}
 
     def place(self, row: int, name: str = "") -> Place:
         return Place(self.table.place, f"row {row}", self.table.column(name))
@@ -42,7 +48,11 @@ class Given:
         return found
 
     def values(self, row: Row) -> dict[str, str]:
-        return {name: row.values[name] for name in self.data if name in row.values}
+        values = {name: row.values[name] for name in self.data if name in row.values}
+        for name, words in self._words.items():
+            if name in values:
+                values[name] = words.find(values[name]) or values[name]
+        return values
 
     def numbered(self, rows: Iterable[Row], name: str, faults: list[Fault]) -> dict[int, Row]:
         """One holder's rows, in order. Those with no number follow the others."""

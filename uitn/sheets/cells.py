@@ -1,6 +1,7 @@
 """A cell as a person would have typed it, for the value readers of `uitn.crf` to judge."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time
@@ -36,6 +37,7 @@ _DATES = (kinds.DATE.name, kinds.APPROXIMATE_DATE.name)
 _NUMBERS = (kinds.OUNCES.name, kinds.MILLILITRES.name, kinds.COUNT.name, "code")
 
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'(.+)""")
 _WHOLE = re.compile(r"(-?\d+)[.,]0+")
 _SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?[eE][-+]?\d\d?")
@@ -56,6 +58,7 @@ class Habits:
     continental: bool = False  # saved with semicolons, as where the day comes first
     commas_may_be_decimal: bool = False
     points_may_be_thousands: bool = False
+    thousands: str = ""  # a number such as 1,000
     day_first: str = ""  # a date that can only have its day first
     month_first: bool = False
     either_first: str = ""
@@ -66,8 +69,7 @@ class Habits:
     def learn(self, kind: Kind, cells: Iterable[Cell]) -> None:
         texts = (_tidy(cell) for cell in cells if isinstance(cell, str))
         if kind.name in _NUMBERS:
-            if any(_DECIMAL_COMMA.match(text) and not _EITHER_MARK.match(text) for text in texts):
-                self.commas_may_be_decimal = self.points_may_be_thousands = True
+            self._learn_numbers(texts)
         elif kind.name in _DATES:
             for match in filter(None, map(_DAY_OR_MONTH.match, texts)):
                 first, second = int(match[1]), int(match[3])
@@ -85,12 +87,21 @@ class Habits:
                 else:
                     self.am_or_pm |= bool(re.search(r"\d ?[aApP]", text))
 
+    def _learn_numbers(self, texts: Iterable[str]) -> None:
+        for text in filter(_DECIMAL_COMMA.match, texts):
+            if _EITHER_MARK.match(text):
+                self.thousands = self.thousands or text
+            else:
+                self.commas_may_be_decimal = self.points_may_be_thousands = True
+
     @property
     def whole_day_clock(self) -> bool:
         return self.after_noon and not self.am_or_pm
 
     def notes(self) -> list[str]:
         notes = []
+        if self.thousands and not self.commas_may_be_decimal:
+            notes.append(f"has numbers such as {quoted(self.thousands)}, read as thousands.")
         if self.either_first and not (self.month_first or self.day_first or self.continental):
             notes.append(f"has dates such as {self.either_first}, which are read month first.")
         if self.whole_day_clock and self.before_one:
@@ -106,7 +117,7 @@ def typed(cell: Cell, kind: Kind, habits: Habits) -> str:
         return _moment(cell, kind)
     try:
         if kind is kinds.TEXT:
-            return as_text(cell)
+            return unicodedata.normalize("NFC", as_text(cell))
         text = _tidy(as_text(cell))
         if kind.name in _NUMBERS:
             return _number(text, habits) if isinstance(cell, str) else text
@@ -117,7 +128,8 @@ def typed(cell: Cell, kind: Kind, habits: Habits) -> str:
 
 
 def _tidy(text: str) -> str:
-    text = _INVISIBLE.sub("", text).strip()
+    if not text.isascii():
+        text = _INVISIBLE.sub("", text).translate(_FULL_WIDTH).strip()
     kept = _KEPT_AS_TEXT.fullmatch(text)
     return (kept[1] or kept[2] or "").strip() if kept else text
 
@@ -146,6 +158,7 @@ def _number(text: str, habits: Habits) -> str:
                 f"may be {whole}{part} or {decimal}, since commas may be decimal in this file."
                 " Write it with no thousands mark, or with fewer decimals."
             )
+        text = either[0].replace(",", "") + text[either.end() :]
     elif comma := _DECIMAL_COMMA.match(text):
         text = comma[0].replace(".", "").replace(",", ".") + text[comma.end() :]
     if _SCIENTIFIC.fullmatch(text):

@@ -14,7 +14,9 @@ from uitn.sheets.headers import Names, folded, letters
 from uitn.sheets.workbook import Line, worksheets
 
 _HEAD_CHARACTERS = 256 * 1024
-_JSON_START = re.compile(r'^[ \t\ufeff]*[\[{]\s*["\[\]{}]', re.MULTILINE)
+_JSON_START = re.compile(r'[\s\ufeff]*[\[{]\s*["\[\]{}]')
+# No cell of a CSV file looks like this, since it would double its quotation marks.
+_JSON_OBJECT = re.compile(r'^[ \t\ufeff\[]*{\s*"\w+"\s*:', re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -62,11 +64,10 @@ def contents(file: opening.File, names: Iterable[str]) -> Decoded | Iterator[She
     head = decoded.text[:_HEAD_CHARACTERS]
     if head.lstrip().startswith("<"):
         raise UnreadableFile("is XML or a web page. Save it as .xlsx or CSV.")
-    if _JSON_START.match(head.lstrip()):
+    if _JSON_START.match(head) or _JSON_OBJECT.search("\n".join(head.split("\n", 8)[:8])):
         return decoded
     sheet = _text_sheet(file, decoded, known)
-    named = known.count(sheet.header[1]) if sheet.header else 0
-    if named < 2 and (file.suffix.startswith((".json", ".ndjson")) or _JSON_START.search(head)):
+    if not sheet.header and (".json" in file.suffix or _JSON_OBJECT.search(head)):
         return decoded
     return iter([sheet])
 
@@ -201,7 +202,7 @@ def _indexes(
                 table.notes.append(f"{unknown} The column was not read.")
                 continue
             spellings = {folded(each): each for each in columns}
-            close = get_close_matches(folded(title), spellings, 1)
+            close = get_close_matches(folded(title), spellings, 1, cutoff=0.7)
             guess = f" Is it {quoted(spellings[close[0]])}?" if close else ""
             raise UnreadableFile(f"{unknown}{guess} Mend it, or begin it with # to skip it.")
     return indexes
