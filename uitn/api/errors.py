@@ -37,9 +37,13 @@ _MOST_DETAILS = 20
 class Detail(BaseModel):
     item: str = Field(description="An item's path, such as D.1.events.2.time, or a field's name.")
     message: str
-    rule: str | None = Field(None, description="The rule that was broken, if one was.")
-    stored: Any = Field(None, description="In a stale update, the value or row that is stored.")
-    sent: Any = Field(None, description="In a stale update, the value or row that you sent.")
+    rule: str | None = Field(default=None, description="The rule that was broken, if one was.")
+    stored: Any = Field(
+        default=None, description="In a stale update, the value or row that is stored."
+    )
+    sent: Any = Field(
+        default=None, description="In a stale update, the value or row that you sent."
+    )
 
 
 class Error(BaseModel):
