@@ -18,7 +18,7 @@ from uitn.exporting.selection import Selection
 from uitn.records.models import NotDone, Record, Standing, StoredFinding
 from uitn.registry.models import Account, Participant
 
-SMALL, BIG = 200, 2_000
+SMALL, BIG = 300, 3_000
 DUMP_LIMIT, TIME_LIMIT, MEMORY_LIMIT = 3, 12, 1.5
 STREAMED = ("csv", "json", "odm")
 CSV_ROUNDS, OTHER_ROUNDS = 9, 1  # An export takes seconds, and some formats many.

@@ -8,11 +8,13 @@ from openpyxl import load_workbook
 
 from tests.documents import changed, f13, f21, f206, f216
 from tests.exports import column, exported
+from uitn.audit.trail import Act
 from uitn.crf.facts import Medication
 from uitn.crf.items import Item
 from uitn.crf.times import DAY, show_time
-from uitn.exporting import formats, layout, workbook
+from uitn.exporting import csv_files, formats, layout, workbook
 from uitn.exporting.selection import Selection
+from uitn.records import actions
 from uitn.records.errors import Declined
 from uitn.sheets.guard import unguarded
 
@@ -63,6 +65,19 @@ def test_the_tables_join_into_the_stored_documents(study):
     kept = [events[n]["id"] for n in (3, 0, 2)]
     assert column(tables["f206_d_events"], "row_id")[:3] == kept
     assert exported(study.manager, "xlsx") == tables
+
+
+def test_the_short_way_to_write_bare_tables_gives_the_same_bytes(study, tmp_path, monkeypatch):
+    study.save(changed(f206(), {"D.1.wake": None, "D.1.bed": -9}))
+    assert "f206_d_events" in [each.name for each in layout.tables() if csv_files._is_bare(each)]
+
+    def written():
+        csv_files.write(Selection(study.manager), tmp_path)
+        return {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+
+    quickly = written()
+    monkeypatch.setattr(csv_files, "_is_bare", lambda table: False)
+    assert written() == quickly
 
 
 def test_every_clock_time_comes_back(study):
@@ -129,7 +144,7 @@ def test_a_changed_code_list_leaves_older_forms_whole(study, settings, tmp_path)
 def test_status_verdict_and_waivers(study):
     record = study.save(f206(E5=8, E1=9)).record
     errors = record.findings.filter(severity="error")
-    study.accept(record, errors.get(path="E1").rule)
+    actions.accept_finding(Act(study.manager, "The paper says so"), errors.get(path="E1"))
     tables = exported(study.manager)
     (row,) = tables["f206"]
     assert (row["status"], row["verdict"]) == ("incomplete", record.eligibility)

@@ -5,8 +5,10 @@ The database spells ids and dates, because making an object of each takes longer
 
 from collections.abc import Callable, Iterator
 from datetime import UTC, date, datetime
-from itertools import islice
+from functools import lru_cache
+from itertools import chain, islice
 from typing import Any
+from uuid import UUID
 
 from django.db.models import (
     Case,
@@ -28,15 +30,16 @@ from uitn.crf.facts import FACT_ITEMS, MEDICATIONS
 from uitn.crf.findings import Severity
 from uitn.crf.times import DAY, show_time
 from uitn.exporting.columns import Cell, Column, Type
-from uitn.exporting.layout import Table, row_number
+from uitn.exporting.layout import FORM_ID, Table, row_number
 from uitn.records.models import FindingState, NotDone, Record, Standing, StoredFinding
 from uitn.registry.models import Participant
 
 Row = tuple[Cell, ...]
 Convert = Callable[[Any], Cell]
 
-BATCH = 500
+BATCH = 100
 RECORD_ORDER = ("participant__study_id", "form", "created_at", "pk")
+_CLOCK: dict[Any, Cell] = {None: None} | {minute: show_time(minute) for minute in range(DAY)}
 
 
 class Hyphenated(Func):
@@ -58,14 +61,19 @@ def batches(rows: Iterator[Any], size: int = BATCH) -> Iterator[list[Any]]:
 
 def converted(rows: Iterator[Any], converters: dict[int, Convert]) -> Iterator[Row]:
     """Column by column, so that a cell which needs no converter costs no Python."""
-    if not converters:
-        yield from rows
-        return
-    for batch in batches(rows):
+
+    def convert_batch(batch: list[Any]) -> Iterator[Row]:
         columns: list[Any] = list(zip(*batch, strict=True))
         for index, convert in converters.items():
             columns[index] = map(convert, columns[index])
-        yield from zip(*columns, strict=True)
+        return zip(*columns, strict=True)
+
+    return chain.from_iterable(map(convert_batch, batches(rows))) if converters else rows
+
+
+@lru_cache(maxsize=1)  # A form's rows come together.
+def _form_id(stored: str) -> Cell:
+    return str(UUID(stored))
 
 
 def _moment(at: datetime | None) -> Cell:
@@ -73,10 +81,11 @@ def _moment(at: datetime | None) -> Cell:
 
 
 def _converter(column: Column) -> Convert | None:
+    if column is FORM_ID:
+        return _form_id
     codes = {code: code for code in column.special if isinstance(code, int)}
     if column.type is Type.TIME:
-        clock: dict[Any, Cell] = {minute: show_time(minute) for minute in range(DAY)}
-        return {None: None, **clock, **codes}.__getitem__
+        return (_CLOCK | codes).__getitem__
     if column.type is Type.MOMENT:
         return _moment
     if column.numeric:
@@ -95,7 +104,7 @@ def _select(table: Table, found: QuerySet[Any], sources: dict[str, Any]) -> Iter
     converters = {
         index: convert
         for index, column in enumerate(table.columns)
-        if column.name not in ("study_id", "form_id") and (convert := _converter(column))
+        if column.name != "study_id" and (convert := _converter(column))
         if not isinstance(sources[column.name], Hyphenated)
     }
     rows = found.values_list(*(sources[name] for name in table.names)).iterator(BATCH)
@@ -114,7 +123,7 @@ def of_form(table: Table, records: QuerySet[Record]) -> Iterator[Row]:
     path = table.spec.model._meta.get_field("record").related_query_name()  # type: ignore[union-attr]
     sources: dict[str, Any] = {
         "study_id": "participant__study_id",
-        "form_id": Hyphenated("pk"),
+        "form_id": Cast("pk", CharField()),
         "site": "participant__site__code",
         "status": "status",
         "verdict": "eligibility",
@@ -134,7 +143,10 @@ def of_form(table: Table, records: QuerySet[Record]) -> Iterator[Row]:
         if column.item and column.item.kind is not kinds.STUDY_ID:
             sources[column.name] = _source(column, f"{path}__{column.item.name}")
     kept = {f"{position}__isnull": False for position in positions}  # A removed row has none.
-    found = records.filter(form=table.spec.code, **kept)
+    # This leaves nobody out. It has SQLite walk the IDs in order and sort one participant's rows
+    # at a time, where it would otherwise scan the whole table and then sort all of it.
+    in_order = Q(participant__study_id__in=Participant.objects.values("study_id"))
+    found = records.filter(in_order, form=table.spec.code, **kept)
     return _select(table, found.order_by(*RECORD_ORDER, *positions), sources)
 
 
@@ -177,7 +189,7 @@ def of_findings(table: Table, records: QuerySet[Record]) -> Iterator[Row]:
     sources: dict[str, Any] = {name: name for name in table.names} | {
         "study_id": "record__participant__study_id",
         "form": "record__form",
-        "form_id": Hyphenated("record_id"),
+        "form_id": Cast("record_id", CharField()),
         "row_id": "row",
         "state": Case(
             When(accepted & Q(severity=Severity.ERROR), then=Value("waived")),

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from django.db.models import Min, Q, QuerySet
@@ -139,12 +140,15 @@ class Selection:
 
     def rows(self, table: Table) -> Iterator[Row]:
         """One of `tables`, in the order of study ID, form and row. See `columns` for the cells."""
+        return chain.from_iterable(self._batches(table))
+
+    def _batches(self, table: Table) -> Iterator[list[Row]]:
         whole = self._whole_tables[table.name]
         found = self._whole_rows(whole)
         if self.deidentify:
             found = study_days.rows(whole, found, self.day_zeros)
         for batch in rows.batches(found):
-            yield from batch
+            yield batch
             self.progress(table.name, len(batch))
 
     def answers(self) -> Iterator[tuple[Record, Answers]]:
