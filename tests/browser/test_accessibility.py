@@ -118,4 +118,9 @@ def test_the_pages_of_the_api(study, open_as):
     page.get_by_label("Name").fill("Monthly report")
     page.get_by_role("button", name="Make token").click()
     page.wait_for_selector("#secret")
-    assert violations(page) + walk(page, [reverse("api-docs")]) == []
+    assert violations(page) == []
+    page.goto(reverse("api-docs"))
+    # Axe is slow on its hundreds of rows, so one panel of each template stands for the rest.
+    alike = "section.panel[id]:not(#start, #list_participants, #shape-Error, #shape-FormDocument)"
+    page.locator(alike).evaluate_all("panels => panels.forEach(panel => panel.remove())")
+    assert violations(page) == []
