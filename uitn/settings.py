@@ -25,6 +25,7 @@ INSTALLED_APPS = [
     "uitn.demo",
     "uitn.api",
     "uitn.pages",
+    "uitn.importing",
     "uitn.review",
     "uitn.review.double_entry",
     "uitn.review.queries",

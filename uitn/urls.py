@@ -10,6 +10,7 @@ urlpatterns = [
     path("", include("uitn.review.double_entry.urls")),
     path("", include("uitn.printing.urls")),
     path("", include("uitn.api.urls")),
+    path("", include("uitn.importing.urls")),
     path("admin/", admin.site.urls),
 ]
 

@@ -6,16 +6,29 @@ from django.conf import settings
 from django.core.exceptions import DisallowedHost, RequestDataTooBig, TooManyFieldsSent
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
+from django.urls import reverse
 
 from uitn.crf.typed import MOST_BYTES
+from uitn.importing.planning import may_import
+from uitn.importing.views import MOST_UPLOAD_BYTES
+from uitn.registry.models import Account
 
 MEGABYTE = 1024 * 1024
+
+
+def _most_bytes(request: HttpRequest) -> int:
+    """More for the import page, and only for those who may use it."""
+    user = getattr(request, "user", None)
+    if request.path == reverse("import") and isinstance(user, Account) and may_import(user):
+        return MOST_UPLOAD_BYTES
+    return MOST_BYTES
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     cause, status = "The request could not be read.", 400
     if isinstance(exception, RequestDataTooBig):
-        cause, status = f"The request is over the limit of {MOST_BYTES // MEGABYTE} MB.", 413
+        most = _most_bytes(request) // MEGABYTE
+        cause, status = f"The request is over the limit of {most} MB.", 413
     elif isinstance(exception, TooManyFieldsSent):
         most = settings.DATA_UPLOAD_MAX_NUMBER_FIELDS
         cause = f"The request is over the limit of {most:,} fields."
@@ -38,6 +51,6 @@ class SizeLimitMiddleware:
             length = int(request.META.get("CONTENT_LENGTH") or 0)
         except ValueError as fault:
             return bad_request(request, fault)
-        if length > MOST_BYTES:
+        if length > MOST_BYTES and length > _most_bytes(request):
             return bad_request(request, RequestDataTooBig())
         return self.get_response(request)

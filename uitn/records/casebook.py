@@ -35,7 +35,8 @@ class Casebook:
 
     def __init__(self, participant: Participant) -> None:
         self.participant = participant
-        live = Record.objects.filter(participant=participant).exclude(status=Status.VOIDED)
+        hers = Record.objects.filter(participant_id=participant.pk)  # none, in a preview's new one
+        live = hers.exclude(status=Status.VOIDED)
         records = list(live.order_by("created_at", "id"))
         ids = [record.pk for record in records]
         findings: dict[UUID, list[StoredFinding]] = defaultdict(list)
@@ -88,6 +89,15 @@ class Casebook:
             _store_derived(form.record, checked)
             assessed.append(_assessed(form, checked))
         return self._store_standing(assessed)
+
+    def foresee_standing(self) -> catalogue.Verdict:
+        """What a recheck would make of her. It writes nothing."""
+        assessed = []
+        for form in self.forms:
+            checked = check(form.reading, self.context(form))
+            form.ledger.update(checked.findings, timezone.now())
+            assessed.append(_assessed(form, checked))
+        return catalogue.standings[self.participant.trial](assessed)[0]
 
     def _check(self, form: LiveForm, act: Act) -> Checked:
         context = self.context(form)

@@ -23,15 +23,21 @@ class Registered:
 
 
 def register(
-    act: Act, entry: Entry, sites: Iterable[Site] | None = None, *, recheck: bool = True
+    act: Act,
+    entry: Entry,
+    sites: Iterable[Site] | None = None,
+    *,
+    recheck: bool = True,
+    right: Right = Right.ADMINISTER,
 ) -> Registered:
     """Store a new or changed entry, with its trail, or raise `Declined`.
 
     `sites` replaces those of a staff member or an account. A caller that stores several things
-    of one person may pass `recheck=False`, and call `recheck_forms_of` once.
+    of one person may pass `recheck=False`, and call `recheck_forms_of` once. Only the move of a
+    whole study passes another `right`.
     """
     if act.user:
-        act.user.require(Right.ADMINISTER)
+        act.user.require(right)
     check_reason(act.reason)
     with trail.writing():
         model: Any = type(entry)

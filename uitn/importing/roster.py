@@ -1,0 +1,233 @@
+"""What an import would do to sites, staff and their certifications. It removes none of them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from copy import copy
+from functools import partial
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+
+from uitn.audit.trail import Act
+from uitn.crf import kinds
+from uitn.crf.dates import show_date
+from uitn.crf.document import read_id
+from uitn.crf.staff import Skill
+from uitn.crf.texts import read_initials, read_text
+from uitn.crf.unreadable import Unreadable
+from uitn.importing.lines import Line
+from uitn.importing.participants import read_site
+from uitn.importing.sources import Incoming
+from uitn.records import arrivals, registering
+from uitn.records.errors import Declined
+from uitn.registry.models import Account, Certification, Site, Staff
+from uitn.registry.roles import Right
+
+Shown = dict[str, tuple[str, str]]
+_CHANGED_MEANWHILE = "Somebody has just changed this in the registry."
+
+
+def read_uuid(text: str) -> UUID:
+    if not (found := read_id(text)):
+        raise Unreadable("is not a permanent id. Give it as exported, or leave it blank.")
+    return UUID(found)
+
+
+def _skill(text: str) -> str:
+    for skill in Skill:
+        if text.casefold() in (skill.value, skill.label.casefold()):
+            return skill.value
+    raise Unreadable(f"is not a certification: {', '.join(Skill.values)}.")
+
+
+_PERSON: dict[str, Callable[[str], Any]] = {"name": read_text, "initials": read_initials}
+_DAYS = ("first_day", "last_day", "withdrawn_from")
+_PERIOD: dict[str, Callable[[str], Any]] = {"skill": _skill} | dict.fromkeys(_DAYS, kinds.DATE.read)
+
+
+def _described(staff: Staff, sites: Sequence[Site], held: Sequence[Certification]) -> Shown:
+    shown = {
+        "name": ("Name", staff.name),
+        "initials": ("Initials", staff.initials),
+        "sites": ("Sites", ", ".join(sorted(site.code for site in sites))),
+    }
+    for each in held:
+        days = zip(("from", "to", "withdrawn from"), _DAYS, strict=True)
+        span = [f"{word} {show_date(day)}" for word, name in days if (day := getattr(each, name))]
+        shown[str(each.pk)] = ("Certification", ", ".join([each.get_skill_display(), *span]))
+    return shown
+
+
+def _as_stored(staff: Staff | None) -> Shown:
+    if staff is None:
+        return {}
+    return _described(staff, list(staff.sites.all()), list(staff.certifications.all()))
+
+
+def _validate(line: Line, incoming: Incoming, entry: Site | Staff | Certification) -> None:
+    try:
+        entry.clean_fields(exclude=["staff"])
+    except ValidationError as cause:
+        for key, messages in cause.message_dict.items():
+            line.refuse(f"{key}: {' '.join(messages)}", incoming.place_of(key))
+
+
+class Roster:
+    """`sites` and `staff_ids` are as they will be, once the planned lines are stored."""
+
+    def __init__(self, user: Account, move: str) -> None:
+        self.user, self.move = user, move
+        self.sites = {site.code: site for site in Site.objects.all()}
+        self.stored = {s.pk: s for s in Staff.objects.prefetch_related("sites", "certifications")}
+        self.by_name: dict[tuple[str, str], list[Staff]] = defaultdict(list)
+        for staff in self.stored.values():
+            self.by_name[staff.name.casefold(), staff.initials].append(staff)
+        self.staff_ids = {str(pk) for pk in self.stored}
+        self.period_ids = set(Certification.objects.values_list("pk", flat=True))
+        self.seen: dict[object, Line] = {}
+
+    def _admit(self, line: Line, store: Callable[[Act, Right], None], *, new: bool) -> bool:
+        """The registry is the administrator's, but a data manager moves a whole study in."""
+        moved_in = new and bool(self.move)
+        if not moved_in and not self.user.may(Right.ADMINISTER):
+            state = "is not in the registry" if new else "differs from the registry"
+            line.refuse(f"This {state}, which only an administrator may change.")
+            return False
+
+        def write(act: Act) -> None:
+            if moved_in:
+                arrivals.begin(act, self.move)
+            store(act, Right.MANAGE if moved_in else Right.ADMINISTER)
+
+        line.plan(write, new=new)
+        return True
+
+    def _once(self, line: Line, key: object) -> None:
+        if (first := self.seen.setdefault(key, line)) is not line:
+            first.refuse(f"This is given again at {line.place}. Keep one.")
+            line.refuse(f"This is also given at {first.place}. Keep one.")
+
+    def site(self, incoming: Incoming) -> Line:
+        line, values = Line.of("Site", incoming), incoming.values
+        line.refuse_unknown(incoming, values, {"code", "name"})
+        code = line.read(incoming, "code", read_text, values.get("code")) or ""
+        stored = self.sites.get(code)
+        site = copy(stored) or Site(code=code)
+        if "name" in values:
+            site.name = line.read(incoming, "name", read_text, values["name"]) or ""
+        line.subject = f"Site {code[:20]}"
+        _validate(line, incoming, site)
+        self._once(line, code)
+        was = stored.name if stored else None
+        if line.refused or site.name == was:
+            return line
+        if stored:
+            line.compare(incoming, {"name": ("Name", stored.name)}, {"name": ("Name", site.name)})
+
+        def store(act: Act, right: Right) -> None:
+            if Site.objects.filter(code=code).values_list("name", flat=True).first() != was:
+                raise Declined(_CHANGED_MEANWHILE)
+            registering.register(act, site, right=right)
+
+        if self._admit(line, store, new=stored is None):
+            self.sites[code] = site
+        return line
+
+    def staff(self, incoming: Incoming) -> Line:
+        line, values = Line.of("Staff member", incoming), incoming.values
+        line.refuse_unknown(incoming, values, {"id", *_PERSON, "sites", "certifications"})
+        pk = line.read(incoming, "id", read_uuid, values.get("id"))
+        given = {k: line.read(incoming, k, _PERSON[k], values[k]) for k in _PERSON if k in values}
+        if line.refused:
+            return line
+        stored = self._match(line, pk, given.get("name") or "", given.get("initials") or "")
+        staff = copy(stored) or Staff(**({"id": pk} if pk else {}))
+        for key, value in given.items():
+            setattr(staff, key, value or "")
+        line.subject = f"Staff member {staff}"
+        _validate(line, incoming, staff)
+        self._once(line, staff.pk if stored or pk else (staff.name.casefold(), staff.initials))
+        sites = self._sites_of(line, incoming, stored)
+        held = self._periods(line, incoming, staff, stored)
+        old = _as_stored(stored)
+        if line.refused or (new := old | _described(staff, sites, held)) == old:
+            return line
+        line.compare(incoming, old, new)
+        line.needs_reason = any(str(p.pk) in old and old[str(p.pk)] != new[str(p.pk)] for p in held)
+        codes = [site.code for site in sites]
+        if self._admit(line, partial(_store_staff, staff, codes, held, old), new=stored is None):
+            self.staff_ids.add(str(staff.pk))
+        return line
+
+    def _match(self, line: Line, pk: UUID | None, name: str, initials: str) -> Staff | None:
+        if pk in self.stored:
+            return self.stored[pk]
+        namesakes = self.by_name.get((name.casefold(), initials), [])
+        if len(namesakes) > 1 or (namesakes and pk and not self.move):
+            line.refuse("It is not clear who this is: the registry has a namesake. Give her id.")
+        return namesakes[0] if namesakes and not pk else None
+
+    def _sites_of(self, line: Line, incoming: Incoming, stored: Staff | None) -> list[Site]:
+        if stored and "sites" not in incoming.values:
+            return list(stored.sites.all())
+        codes = incoming.values.get("sites") or []
+        if not isinstance(codes, list) or not (codes or stored or self.move):
+            line.refuse("sites: give the codes of her sites.", incoming.place_of("sites"))
+            return []
+        read = (line.read(incoming, "sites", partial(read_site, self.sites), c) for c in codes)
+        return list({site.code: site for site in read if site}.values())
+
+    def _periods(
+        self, line: Line, incoming: Incoming, staff: Staff, stored: Staff | None
+    ) -> list[Certification]:
+        rows = incoming.values.get("certifications") or []
+        if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+            line.refuse("certifications: this must be a list of periods.")
+            return []
+        free = list(stored.certifications.all()) if stored else []
+        held = []
+        for number, row in enumerate(rows, 1):
+            line.refuse_unknown(incoming, row, {"id", *_PERIOD})
+            at = f"certifications.{number}."
+            pk = line.read(incoming, f"{at}id", read_uuid, row.get("id"))
+            given = {
+                k: line.read(incoming, at + k, _PERIOD[k], row[k]) for k in _PERIOD if k in row
+            }
+            start = (given.get("skill"), given.get("first_day"))
+            same = [p for p in free if (p.pk == pk if pk else (p.skill, p.first_day) == start)]
+            if same:
+                free.remove(same[0])
+            elif pk in self.period_ids:
+                line.refuse(
+                    "This id is that of another certification.", incoming.place_of(at + "id")
+                )
+            period = copy(same[0]) if same else Certification(**({"id": pk} if pk else {}))
+            self.period_ids.add(period.pk)
+            period.staff = staff
+            for key, value in given.items():
+                setattr(period, key, value)
+            if not line.refused and (fault := _period_fault(period)):
+                line.refuse(fault, incoming.place_of(f"{at}first_day"))
+            held.append(period)
+        return held
+
+
+def _period_fault(period: Certification) -> str:
+    if not period.skill or not period.first_day:
+        return "A certification needs its skill and its first day."
+    if period.last_day and period.last_day < period.first_day:
+        return "A certification's last day cannot be before its first."
+    return ""
+
+
+def _store_staff(
+    staff: Staff, codes: list[str], held: list[Certification], seen: Shown, act: Act, right: Right
+) -> None:
+    sites = list(Site.objects.filter(code__in=codes))
+    if _as_stored(Staff.objects.filter(pk=staff.pk).first()) != seen or len(sites) < len(codes):
+        raise Declined(_CHANGED_MEANWHILE)
+    registering.register(act, staff, sites, recheck=False, right=right)
+    for period in held:
+        registering.register(act, period, recheck=False, right=right)
+    registering.recheck_forms_of(act, staff)
