@@ -103,7 +103,10 @@ def test_the_pages_of_double_entry(study, open_as):
 
 def test_the_pages_of_an_investigator(study, open_as):
     record = study.save(documents.f13(), complete=True).record
-    assert walk(open_as(study.investigator), ["/", record.url("sign-form")]) == []
+    assert (
+        walk(open_as(study.investigator), ["/", record.url("sign-form"), "/codebook/?form=f13"])
+        == []
+    )
 
 
 def test_the_pages_of_an_administrator(study, open_as):

@@ -122,7 +122,7 @@ def test_stata_has_labels_and_its_own_missing_values(exports):
     assert [str(value) for value in events.voided[:5]] == [".s", "0.0", ".m", "8.0", "."]
     assert str(events.time[2]) == ".m"
     assert str(stata(exports, "f216", convert_missing=True, convert_dates=False).C2[0]) == ".n"
-    events = stata(exports, "f206_d_events")[:5]
+    events = stata(exports, "f206_d_events", convert_categoricals=True)[:5]
     assert events.voided.mean() == 4
     assert plain(events.time.dt.strftime("%H:%M")) == ["00:00", "07:30", None, "12:00", "19:30"]
     diary = stata(exports, "f206")
@@ -281,6 +281,7 @@ def test_the_codebook_describes_every_column_of_its_export(exports):
         "B1 is 2 (invalid)",
     )
     assert (book["f21", "A5"]["provisional"], book["f206", "A3"]["provisional"]) == ("1", "0")
+    assert book["f206_d_events", "voided"]["unit"] == "ounces"
     rules = read_csv(exports.root / "csv/codebook_rules.csv")
     assert ("F206", "day-tally") in {(rule["form"], rule["rule"]) for rule in rules}
     assert "day-tally" in (exports.root / "xpt/codebook.html").read_text(encoding="utf-8")
@@ -296,6 +297,8 @@ def test_the_codebook_gives_each_form_the_code_list_it_was_keyed_under(exports):
 def test_the_codebook_page_is_for_those_who_see_data(study, client_of):
     page = client_of(study.investigator).get("/codebook/")
     assert all(word in page.text for word in ("f206_d_events", "Provisional", "B1 is 2 (invalid)"))
+    assert "f206_d" not in client_of(study.investigator).get("/codebook/?form=f13").text
+    assert client_of(study.investigator).get("/codebook/?form=f99").status_code == 404
     assert client_of(study.admin).get("/codebook/").status_code == 403
 
 

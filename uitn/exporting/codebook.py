@@ -11,7 +11,7 @@ from django.template.loader import render_to_string
 
 from uitn.crf import catalogue
 from uitn.crf.checking import GENERAL_RULES
-from uitn.crf.manual import FormEntry, ItemEntry, describe_form, describe_rule
+from uitn.crf.manual import FormEntry, ItemEntry, describe_form, describe_rule, kind_name
 from uitn.exporting.columns import Column, Type
 from uitn.exporting.layout import Table
 from uitn.exporting.selection import Selection
@@ -57,7 +57,13 @@ class Entry:
 
     @property
     def holds(self) -> str:
-        return ", ".join(self.column.words) or _HOLDS.get(self.column.type, "")
+        words = ", ".join(self.column.words) or _HOLDS.get(self.column.type, "")
+        return f"{words} ({self.unit})" if self.unit else words
+
+    @property
+    def unit(self) -> str:
+        item = self.column.item
+        return kind_name(item.kind) if item and self.column.type is Type.INTEGER else ""
 
     @property
     def notes(self) -> str:
@@ -130,6 +136,7 @@ def _column_rows(book: Sequence[Chapter]) -> Iterator[dict[str, object]]:
                 "item": entry.item.number,
                 "label": entry.column.label,
                 "type": entry.column.type,
+                "unit": entry.unit,
                 "role": entry.column.role,
                 "codes": codes or "; ".join(entry.column.words),
                 "asked_when": entry.item.asked or chapter.asked,

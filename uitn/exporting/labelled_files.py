@@ -46,7 +46,10 @@ def stata_file(table: Table, rows: Iterable[Row], path: Path) -> None:
         file_label=table.label[:STATA_LABEL_CHARACTERS],
         column_labels=[column.label[:STATA_LABEL_CHARACTERS] for column in table.columns],
         version=_STATA_RELEASE,
-        variable_value_labels={c.name: STATA.labels(c) for c in table.columns if STATA.labels(c)},
+        # Not amounts and dates: readers take any labelled column for a category.
+        variable_value_labels={
+            c.name: STATA.labels(c) for c in table.columns if any(c.codes.values())
+        },
         missing_user_values={
             c.name: list(STATA.missing(c).values())
             for c in table.columns
