@@ -36,13 +36,15 @@ def mentions_in(note: str) -> list[Mention]:
             after = _negation_after(words, last, taken)
             if before is not None or after is not None:
                 first, last = first if before is None else before, after or last
-                kind = Kind.DENIAL if kind is Kind.URGENCY or _is(words, last, "haste") else None
+                kind = Kind.DENIAL if kind is Kind.URGENCY else Kind.NOTHING
                 negated_to = last
-            elif kind is Kind.URGENCY and _is_in_doubt(words, first, last, taken):
+            elif _is(words, last + 1, "query") or (
+                kind is Kind.URGENCY and _is_in_doubt(words, first, last, taken)
+            ):
                 kind = Kind.DOUBT
         elif kind is Kind.DENIAL:
             negated_to = last
-        if kind and kind is not Kind.NOTHING:
+        if kind is not Kind.NOTHING:
             mentions.append(Mention(kind, words[first].start, words[last].end))
     return mentions
 
@@ -76,27 +78,31 @@ def _longest(words: Sequence[Word]) -> list[_Match]:
         for phrase in phrases.get(form, ())
         for places in _fits(phrase.slots, words, at)
     }
-    taken: set[int] = set()
-    kept = []
+    owners: dict[int, _Match] = {}
     for match in sorted(found, key=lambda m: (-len(m.places), kinds.index(m.kind), m.places)):
-        if taken.isdisjoint(match.places):
-            taken.update(match.places)
-            kept.append(match)
-    return sorted(kept, key=lambda match: match.places)
+        rivals = {owners[place] for place in match.places if place in owners}
+        if all(rival.kind is match.kind for rival in rivals):
+            # Phrases of one kind that overlap are one: "heard the tap" and "tap running".
+            places = sorted(set(match.places).union(*(rival.places for rival in rivals)))
+            owners |= dict.fromkeys(places, _Match(match.kind, tuple(places)))
+    return sorted(set(owners.values()), key=lambda match: match.places)
 
 
 def _negation_before(
     words: Sequence[Word], first: int, taken: set[int], negated_to: int | None
 ) -> int | None:
-    """Where the "didn't" of "didn't feel any urge" is. It carries over an "or"."""
+    """Where the "didn't" of "didn't feel any urge" is.
+
+    One denial carries on to the next phrase in "no sense of urgency" and "no cough or sneeze".
+    """
     at = first - 1
     while _is(words, at, "filler") and at != negated_to:
         at -= 1
     if _is(words, at, "no") and at not in taken and at != negated_to:
         return at
-    if _is(words, at, "or") and negated_to is not None and at - negated_to <= 2:
-        return first
-    return None
+    carried = at == negated_to and _is(words, at + 1, "of") and at + 1 < first
+    listed = negated_to is not None and at - negated_to <= 2 and _is(words, at, "or")
+    return first if carried or listed else None
 
 
 def _negation_after(words: Sequence[Word], last: int, taken: set[int]) -> int | None:
@@ -112,7 +118,7 @@ def _negation_after(words: Sequence[Word], last: int, taken: set[int]) -> int | 
 
 
 def _is_in_doubt(words: Sequence[Word], first: int, last: int, taken: set[int]) -> bool:
-    if _is(words, last + 1, "query") or _is(words, last + 1, "hedge"):
+    if _is(words, last + 1, "hedge"):
         return True
     for at in range(first - 1, -1, -1):
         if _is(words, at, "stop"):

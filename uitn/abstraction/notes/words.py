@@ -9,12 +9,11 @@ from functools import cache, lru_cache
 from uitn.abstraction.notes.vocabulary import vocabulary
 
 BREAK = ","
-QUERY = "?"
 SHORTEST_MISSPELLING = 4
 LONGEST_WORD = 24
 
 _TOKEN = re.compile(
-    r"\b(?:w/out|w/o|b/r|b/c|a/c|n/a)\b|\bw/"
+    r"\b(?:w/out|w/o|b/r|b/c|a/c|n/a)\b|\bw/|\(-\)|[∅ø]"
     r"|[^\W\d_]+(?:['’‘`´][^\W\d_]+)*|\d+"
     r"|[,.;:!?()\n&+@/=—–…]|(?<!\w)-|-(?!\w)",
     re.IGNORECASE,
@@ -82,12 +81,12 @@ def _respelt(word: str) -> str:
 
 
 def _is_slip(word: str, target: str) -> bool:
-    if _sound(word) == _sound(target) or word in _shortened(target):
+    if _sound(word) == _sound(target) or sorted(word) == sorted(target):
         return True
-    if sorted(word) == sorted(target):
-        return True
-    # A wrong or extra letter turns a short word into too many others.
-    return len(target) >= 6
+    if len(word) != len(target):
+        return word in _shortened(target) or target in _shortened(word)
+    # A wrong letter turns a short word into too many others.
+    return len(target) >= 6 and sum(a != b for a, b in zip(word, target, strict=True)) == 1
 
 
 def _sound(word: str) -> str:
