@@ -118,3 +118,10 @@ def test_pieces_are_stacked_to_the_scale_of_a_round_axis(counts, ticks, lengths)
     assert [mark for mark, _ in chart.ticks] == ticks
     assert [span.length for *_, span in drawn.pieces] == pytest.approx(lengths)
     assert drawn.pieces[-1][-1].end == pytest.approx(sum(lengths))
+
+
+def test_the_list_of_forms_holds_only_those_she_may_see(study, diary, client_of):
+    Blindfold.objects.create(record=diary, user=study.coordinator)
+    for user, forms in ((study.coordinator, ["F13"]), (study.stranger, [])):
+        page = client_of(user).get("/reports/keyed-forms/").context["page"]
+        assert [record.form for record in page.rows] == forms

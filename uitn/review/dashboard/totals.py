@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import median
+from typing import Any
 from urllib.parse import urlencode
 
 from django.db.models import Count, QuerySet
@@ -91,8 +92,12 @@ class Totals:
     @cached_property
     def ages(self) -> Chart:
         bands = {f"from{first}": Count("pk", filter=aged(first, last)) for first, last in AGES}
-        found = self._findings.filter(STATES["open"]).values("severity").annotate(**bands)
-        counts = {(row["severity"], band): row[band] for row in found for band in bands}
+        found = self._findings.filter(STATES["open"]).values_list("severity").annotate(**bands)
+        counts = {
+            (severity, band): count
+            for severity, *by_band in found
+            for band, count in zip(bands, by_band, strict=True)
+        }
         bars = [
             Bar(
                 f"{first}–{last} days" if last else f"Over {first - 1} days",
@@ -121,7 +126,7 @@ class Totals:
     @cached_property
     def rules(self) -> Chart:
         states = {state: Count("pk", filter=STATES[state]) for state in STATE_FILLS}
-        found = self._findings.filter(STATES["all"]).values("rule")
+        found: QuerySet[StoredFinding, Any] = self._findings.filter(STATES["all"]).values("rule")
         bars = [
             Bar(
                 row["rule"],

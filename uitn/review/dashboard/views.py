@@ -19,7 +19,7 @@ def _figures(totals: Totals) -> list[tuple[str, str, str]]:
     return [
         (f"{totals.statuses.total:,}", "Forms keyed", totals.link(FORMS)),
         *(
-            (f"{by_status[status]:,}", status.label, totals.link(FORMS, status=status))
+            (f"{by_status[status]:,}", str(status.label), totals.link(FORMS, status=status))
             for status in (Status.INCOMPLETE, Status.LOCKED)
         ),
         (f"{totals.ages.total:,}", "Open findings", totals.link(FINDINGS)),

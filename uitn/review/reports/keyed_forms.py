@@ -3,7 +3,7 @@
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import DurationField, ExpressionWrapper, F, QuerySet
+from django.db.models import DurationField, Exists, ExpressionWrapper, F, OuterRef, QuerySet
 from django.db.models.functions import TruncDate
 
 from uitn.records.models import Record
@@ -70,7 +70,9 @@ class KeyedForms(Report[Record]):
             delay__gte=_days(first),
             delay__lte=_days(last),
         )
-        found = with_delay(visible_records(user)).filter(wanted)
+        # Given her sites in a join, SQLite sorts all their forms instead of reading 50 in order.
+        visible = Exists(visible_records(user).filter(pk=OuterRef("pk")))
+        found = with_delay(Record.objects.filter(visible)).filter(wanted)
         if not chosen["status"]:
             found = found.exclude(status=Status.VOIDED)
         return found.select_related("participant__site", "updated_by").order_by("-updated_at", "id")
