@@ -115,7 +115,7 @@ def test_participants_bring_their_medications():
 def test_a_roster_has_a_row_for_each_certification():
     ann, bea = read(
         roster="name,initials,sites,skill,first day\n"
-        "Ann Test,A-T,01; 02,Bladder Diary,2003-01-02\n"
+        "Ann Test,A-T,01; 02,Diary,2003-01-02\n"
         "Bea Test,B-T,01,,\n"
         "Ann Test,a-t,,stress,2004-01-02\n"
     ).staff

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from functools import partial
 
 from uitn.crf.facts import MEDICATIONS
-from uitn.crf.staff import Skill
 from uitn.importing.sources import Fault, Incoming, Place
 from uitn.importing.table_rows import Given, study_id
 from uitn.sheets.headers import folded
@@ -15,7 +14,6 @@ from uitn.sheets.tables import Row
 Locate = Callable[[str], Place | None]
 
 _CERTIFICATION = ("skill", "first_day", "last_day", "withdrawn_from")
-_SKILLS = {folded(words): skill.value for skill in Skill for words in (skill.value, skill.label)}
 
 
 def _incoming(given: Given, row: Row) -> Incoming:
@@ -74,14 +72,10 @@ def _member(given: Given, rows: list[Row]) -> Incoming:
         typed = " ".join(row.values.get("sites", "") for row in rows)
         member.values["sites"] = list(dict.fromkeys(re.findall(r"[^\s,;|/]+", typed)))
     if certified:
-        member.values["certifications"] = [_certification(row) for row in certified]
+        member.values["certifications"] = [
+            {k: v for k, v in given.values(row).items() if k in _CERTIFICATION} for row in certified
+        ]
     return member
-
-
-def _certification(row: Row) -> dict[str, str]:
-    values = {name: row.values[name] for name in _CERTIFICATION if name in row.values}
-    skill = values.get("skill", "")
-    return values | {"skill": _SKILLS.get(folded(skill), skill)}
 
 
 def staff(given: Given) -> list[Incoming]:

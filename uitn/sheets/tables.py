@@ -128,8 +128,8 @@ def read_table(sheet: Sheet, columns: Columns, *, others_allowed: bool = False) 
         points_may_be_thousands=sheet.delimiter == ";",
     )
     distinct = {name: dict.fromkeys(_column(lines, index)) for name, index in indexes.items()}
-    for name, cells in distinct.items():
-        habits.learn(columns[name], cells)
+    for name in distinct:
+        habits.learn(columns[name], distinct[name])
     table.notes += habits.notes()
     readers = [
         (name, index, {cell: _read(cell, columns, name, habits) for cell in distinct[name]})

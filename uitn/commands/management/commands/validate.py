@@ -11,11 +11,13 @@ from uitn.crf import catalogue, checking, files
 from uitn.crf.document import UNREADABLE
 from uitn.crf.findings import Severity
 from uitn.crf.rules import Context, counted
+from uitn.exporting import json_files
 from uitn.importing import table_checks, tables
 from uitn.importing.table_rows import Given
 from uitn.sheets import opening
 
 FAULTY, UNREADABLE_FILE = 1, 2
+_BESIDE_FORMS = (json_files.STUDY, json_files.PARTICIPANTS)  # in a JSON export
 
 
 def _result(found: files.Found) -> dict[str, Any]:
@@ -108,7 +110,7 @@ class Command(BaseCommand):
         if not (found.unread or found.notes or found.json or found.tables):
             self.stderr.write(f"{name} holds nothing to check.")
         for file, text in found.json:
-            if not file.alone and file.stem == "study":  # the registry of a JSON export
+            if not file.alone and Path(file.name).name in _BESIDE_FORMS:
                 continue
             try:
                 for each in files.documents_in(text):
