@@ -13,7 +13,7 @@ from django.core.management import call_command
 from benchmarks.harness import Result, show
 
 # Each is a module here, with `measure(study, repeats)`, which yields results.
-GROUPS = ("entry", "queries", "reports", "exports", "keys", "notes")
+GROUPS = ("entry", "queries", "reports", "exports", "imports", "keys", "notes")
 
 
 def main() -> int:

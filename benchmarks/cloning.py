@@ -34,7 +34,7 @@ def using(database: BaseDatabaseWrapper) -> Iterator[None]:
         connections[DEFAULT_DB_ALIAS] = before
 
 
-def _database(name: str) -> BaseDatabaseWrapper:
+def database_named(name: str) -> BaseDatabaseWrapper:
     database = connections[DEFAULT_DB_ALIAS].copy()
     database.settings_dict["NAME"] = str(settings.DATA_DIR / f"{name}.sqlite3")
     return database
@@ -98,7 +98,7 @@ def _multiply(times: int) -> None:
 
 @cache
 def _seed() -> BaseDatabaseWrapper:
-    with using(database := _database("seed")):
+    with using(database := database_named("seed")):
         call_command("migrate", verbosity=0)
         filling.fill(SEED_SIZE - casting.PRACTICE_PARTICIPANTS * len(Trial), "unused by benchmarks")
     return database
@@ -110,7 +110,7 @@ def study_of(size: int) -> BaseDatabaseWrapper:
 
     A copy's trail has the bulk of a real one, but its hashes and row ids are the seed's.
     """
-    database = _database(f"study-{size}")
+    database = database_named(f"study-{size}")
     with closing(sqlite3.connect(database.settings_dict["NAME"])) as target:
         _seed().connection.backup(target)
     with using(database):

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.urls import reverse
@@ -99,6 +101,19 @@ def test_the_pages_of_double_entry(study, open_as):
     urls = [entry.get_absolute_url(), hers.url("key-again")]
     urls += [reverse(name) for name in ("difference-rates", "double-entry-shares")]
     assert walk(open_as(study.manager), urls) == []
+
+
+def test_the_import_pages(study, open_as):
+    study.save(documents.f13())
+    page = open_as(study.coordinator)
+    assert walk(page, [reverse("import")]) == []
+    content = json.dumps([documents.f13(B4=55), documents.f21(B18="many")]).encode()
+    page.get_by_label("Files").set_input_files(
+        {"name": "forms.json", "mimeType": "application/json", "buffer": content}
+    )
+    page.get_by_role("button", name="Preview").click()
+    page.get_by_role("link", name="1 Changed").click()
+    assert violations(page) == []
 
 
 def test_the_pages_of_an_investigator(study, open_as):

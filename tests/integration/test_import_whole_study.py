@@ -57,7 +57,10 @@ def test_the_demo_imported_into_itself_and_into_an_empty_study(db, tmp_path, mon
         }
         own = export(tmp_path / "own", "json", "--user", "coordinator")
         rows, before = study_rows(), derived()
-        for folder, user in [*((each, "manager") for each in folders.values()), (own, "coordinator")]:
+        for folder, user in [
+            *((each, "manager") for each in folders.values()),
+            (own, "coordinator"),
+        ]:
             status, said = imports.run(folder, "--commit", user=user)
             assert (status, said.splitlines()[-1]) == (0, "Nothing needed storing."), said
         assert study_rows() == rows

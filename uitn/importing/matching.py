@@ -6,8 +6,8 @@ from typing import Any
 from uitn.crf.alignment import align, differences
 from uitn.crf.answers import Answers
 from uitn.crf.catalogue import FormSpec
-from uitn.crf.document import canonical_values, read_document
-from uitn.crf.items import Group
+from uitn.crf.document import canonical_values, read_document, read_id
+from uitn.crf.items import Segment
 from uitn.crf.layout import Layout
 from uitn.crf.typed import Document
 from uitn.records.casebook import LiveForm
@@ -48,46 +48,65 @@ def _differing(copy: LiveForm, typed: Answers) -> set[str]:
 
 def merged(layout: Layout, stored: Answers, typed: Mapping[str, Any], absent: Set[str]) -> Document:
     """The document with its rows' stored ids, and with the stored values for what is `absent`."""
-    whole = canonical_values(stored, ids=True)
-    # Rows are lined up by what the file could say of them.
-    visible, _ = read_document(layout, _without(layout.root, whole, absent))
-    read, _ = read_document(layout, typed)
-    return _merge(whole, visible, dict(typed), read, absent)
+    return _merge(stored, dict(typed), read_document(layout, typed)[0], absent)
 
 
-def _without(group: Group, values: Document, absent: Set[str]) -> Document:
-    kept = {key: value for key, value in values.items() if group.pattern + key not in absent}
-    for segment in group.segments:
-        if segment.key in kept:
-            kept[segment.key] = [_without(segment.group, row, absent) for row in kept[segment.key]]
-    return kept
-
-
-def _merge(
-    whole: Document, visible: Answers, typed: Document, read: Answers, absent: Set[str]
-) -> Document:
+def _merge(stored: Answers, typed: Document, read: Answers, absent: Set[str]) -> Document:
     group = read.group
     for segment in group.segments:
-        if not (rows := read.children[segment.name]):
+        given = typed.get(segment.key)
+        if not isinstance(given, list) or segment.name in read.refused:
             continue
-        given = typed[segment.key] = list(typed[segment.key])
-        for old, new in _pairs(visible.children[segment.name], rows):
-            stored, row = whole[segment.key][old.position - 1], given[new.position - 1]
-            given[new.position - 1] = _merge(stored, old, row | {"id": old.id}, new, absent)
-    for key, value in whole.items():
-        if group.pattern + key in absent and typed.get(key) in (None, "", []):
-            typed[key] = value
+        given = typed[segment.key] = list(given)
+        rows = _rows(read, segment, given, absent)
+        for old, new in _pairs(stored.children[segment.name], rows, absent):
+            row = given[new.position - 1] | {"id": old.id}
+            given[new.position - 1] = _merge(old, row, new, absent)
+    if left_out := [key for key in group.by_key if group.pattern + key in absent]:
+        whole = canonical_values(stored, ids=True)
+        typed |= {key: whole[key] for key in left_out if key in whole and key not in typed}
     return typed
 
 
-def _pairs(stored: Sequence[Answers], typed: Sequence[Answers]) -> list[tuple[Answers, Answers]]:
-    """By id where the file gives one of this form's; the rest by their values."""
-    by_id, free, pairs, loose = {row.id: row for row in stored if row.id}, list(stored), [], []
+def _rows(read: Answers, segment: Segment, given: list[Any], absent: Set[str]) -> list[Answers]:
+    """A row that is blank in the file's columns still stands for what it has in the others."""
+    rows = {row.position: row for row in read.children[segment.name]}
+    if any(segment.group.pattern + key in absent for key in segment.group.by_key):
+        for position, row in enumerate(given, 1):
+            if position not in rows and row and isinstance(row, dict):
+                rows[position] = Answers(segment.group, read, segment, position)
+                rows[position].id = read_id(row.get("id"))
+    return [rows[position] for position in sorted(rows)]
+
+
+def _pairs(
+    stored: Sequence[Answers], typed: Sequence[Answers], absent: Set[str]
+) -> list[tuple[Answers, Answers]]:
+    """By id where the file gives one of this form's, and the rest by their values.
+
+    Without the column that says most about which row it is (a time, a date), they go by number.
+    """
+    by_id, pairs, loose = {row.id: row for row in stored if row.id}, [], []
     for row in typed:
         if old := by_id.pop(row.id, None):
-            free.remove(old)
             pairs.append((old, row))
         else:
             row.id = ""
             loose.append(row)
-    return pairs + [(old, new) for old, new in align(free, loose) if old and new]
+    if not loose:
+        return pairs
+    free = {n: row for n, row in enumerate(stored, 1) if not row.id or row.id in by_id}
+    group = loose[0].group
+    if group.pattern + group.items[0].key in absent:
+        return pairs + [(free[row.position], row) for row in loose if row.position in free]
+    comparable = {_without(row, absent): row for row in free.values()}
+    lined_up = align(list(comparable), loose)
+    return pairs + [(comparable[old], new) for old, new in lined_up if old and new]
+
+
+def _without(row: Answers, absent: Set[str]) -> Answers:
+    """What the file could say of a row's own items."""
+    part, group = Answers(row.group), row.group
+    there = {item.name for item in group.items if group.pattern + item.key not in absent}
+    part.stored = {name: value for name, value in row.stored.items() if name in there}
+    return part
