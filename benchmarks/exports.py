@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from django.db import connection
+from django.db.models import Model
 
 from benchmarks.cloning import study_of, using
 from benchmarks.harness import Meter, Result, Work, expect, medians
@@ -38,7 +39,7 @@ def _exporting(name: str, size: int) -> Work:
 def _dumping(size: int) -> Work:
     """Each database table that the export reads: no join, no order, no Django."""
     of_forms = [table.group.model for table in layout.tables() if table.group]
-    models = (Participant, Standing, Record, StoredFinding, NotDone, *of_forms)
+    models: list[type[Model]] = [Participant, Standing, Record, StoredFinding, NotDone, *of_forms]
 
     def work(meter: Meter) -> None:
         with using(study_of(size)), TemporaryDirectory() as folder:

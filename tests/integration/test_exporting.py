@@ -1,6 +1,7 @@
 """Making an export: what it covers, its snapshot, its log, the page and the command."""
 
 import io
+import re
 from concurrent.futures import ThreadPoolExecutor
 from zipfile import ZipFile
 
@@ -10,11 +11,12 @@ from django.db import connection
 from django.urls import reverse
 from openpyxl import load_workbook
 
-from tests.documents import BE_DRI_ID, SISTER_ID, f13, f21, f206
+from tests.documents import BE_DRI_ID, SISTER_ID, SURGERY, f13, f21, f206
 from tests.exports import column, exported, read_csv
 from uitn.audit.models import TrailEntry
 from uitn.audit.trail import Act
-from uitn.exporting import csv_files
+from uitn.exporting import csv_files, formats
+from uitn.exporting.selection import Selection
 from uitn.records import actions
 from uitn.records.models import Blindfold
 
@@ -158,3 +160,17 @@ def test_a_failed_export_leaves_no_file_and_no_entry(study, client_of, tmp_path,
         run(tmp_path)
     assert "No space" in client_of(study.manager).post(reverse("export"), {"format": "csv"}).text
     assert (list(tmp_path.iterdir()), log()) == ([], [])
+
+
+def test_no_format_of_text_leaks_a_date_or_initials_once_deidentified(study, tmp_path):
+    study.set_facts(study.sister, randomized=SURGERY)
+    study.save(f13(B6="03/06/2003"))  # A finding quotes the dates.
+    study.save(f21())
+    for name in ("csv", "json", "odm"):
+        for deidentify in (True, False):
+            folder = tmp_path / f"{name}-{deidentify}"
+            folder.mkdir()
+            formats.export(Selection(study.manager, deidentify=deidentify), name, folder, "api")
+            text = " ".join(path.read_text(encoding="utf-8") for path in folder.iterdir())
+            found = set(re.findall(r"\b2003(?=-\d\d-)|(?<=\d/)2003|KLT", text))
+            assert found == (set() if deidentify else {"2003", "KLT"}), name

@@ -46,7 +46,13 @@ FORMATS = {
         Format("xpt", "SAS", "Transport files, version 5", ("sas.write",)),
         Format("dta", "Stata", "Labelled, for version 14 on", ("labelled_files.write_stata",)),
         Format("sav", "SPSS", "With labels and missing values", ("labelled_files.write_spss",)),
-        Format("odm", "CDISC ODM", "Version 1.3.2, with audit records", ("odm.files.write",)),
+        Format(
+            "odm",
+            "CDISC ODM",
+            "Version 1.3.2, with audit records",
+            ("odm.files.write",),
+            one_file=True,
+        ),
         Format("json", "JSON", "Documents, and all that moves a study", ("json_files.write",)),
     )
 }

@@ -120,7 +120,8 @@ def _errors(state: FindingState) -> Coalesce:
 def of_form(table: Table, records: QuerySet[Record]) -> Iterator[Row]:
     """The rows of a form's table, or of one of its segments' tables."""
     assert table.spec
-    path = table.spec.model._meta.get_field("record").related_query_name()  # type: ignore[union-attr]
+    link: Any = table.spec.model._meta.get_field("record")
+    path = link.related_query_name()
     sources: dict[str, Any] = {
         "study_id": "participant__study_id",
         "form_id": Cast("pk", CharField()),

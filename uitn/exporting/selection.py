@@ -25,7 +25,7 @@ from uitn.records.states import Status
 from uitn.registry.models import Account, Participant, Site
 
 LIVE = tuple(status for status in Status.values if status != Status.VOIDED)
-_FORMS_AT_ONCE = 50
+_FORMS_AT_ONCE = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,7 +157,7 @@ class Selection:
         for batch in rows.batches(found.iterator(_FORMS_AT_ONCE), _FORMS_AT_ONCE):
             readings = storage.load_all(batch)
             for record in batch:
-                yield record, readings[record.pk].answers
+                yield record, readings.pop(record.pk).answers  # Each is let go once it is written.
             self.progress("forms", len(batch))
 
     def documents(self) -> Iterator[tuple[Record, Document]]:
