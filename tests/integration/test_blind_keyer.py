@@ -12,6 +12,7 @@ from difflib import unified_diff
 import pytest
 from django.urls import URLResolver, get_resolver
 from django.utils import timezone
+from pypdfium2 import PdfDocument
 
 from tests.documents import BE_DRI_ID, SISTER_ID, SURGERY, changed, f13, f206, invalid_f206
 from tests.programs import Program
@@ -63,8 +64,10 @@ def every_url(entry, query, finding):
 def _lines(response):
     body = response.getvalue()
     if response.get("Content-Type") == "application/pdf":
-        body = b"".join(re.findall(rb"stream\r?\n(.*?)endstream", body, re.DOTALL))
-    return [str(response.status_code), *_PASSING.sub("", body.decode("latin-1")).splitlines()]
+        text = "".join(page.get_textpage().get_text_range() for page in PdfDocument(body))
+    else:
+        text = body.decode()
+    return [str(response.status_code), *_PASSING.sub("", text).splitlines()]
 
 
 def _exported(program):
