@@ -118,10 +118,8 @@ def test_the_import_pages(study, open_as):
 
 def test_the_pages_of_an_investigator(study, open_as):
     record = study.save(documents.f13(), complete=True).record
-    assert (
-        walk(open_as(study.investigator), ["/", record.url("sign-form"), "/codebook/?form=f13"])
-        == []
-    )
+    urls = ["/", record.url("sign-form"), "/codebook/?form=f13"]
+    assert walk(open_as(study.investigator), urls) == []
 
 
 def test_the_pages_of_an_administrator(study, open_as):

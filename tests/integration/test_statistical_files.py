@@ -332,9 +332,8 @@ def test_the_python_script(exports):
 
 
 @needs_r
-@pytest.mark.parametrize("locale", ["C", "C.UTF-8"])
-def test_the_r_script(exports, monkeypatch, locale):
-    monkeypatch.setenv("LC_ALL", locale)
+def test_the_r_script(exports, monkeypatch):
+    monkeypatch.setenv("LC_ALL", "C")  # where R does least to help with UTF-8
     counts = run_r(
         exports.root / "csv",
         r"""

@@ -45,8 +45,8 @@ class Package:
     second: int  # what a second counts in a time or a timestamp
     letters: bool
 
-    def missing(self, column: Column) -> dict[Cell, int | str]:
-        """What stands for each special code. In text, the code stays as it is."""
+    def missing(self, column: Column) -> dict[Cell, Any]:
+        """What stands for each special code: a letter or a number. In text, the code stays as it is."""
         if not is_number(column):
             return {cell: str(cell) for cell in column.special}
         if self.letters:
@@ -54,7 +54,7 @@ class Package:
         # No calendar of theirs reaches the year 101, which means "not applicable" in a date.
         return {cell: cell if isinstance(cell, int) else NOT_APPLICABLE for cell in column.special}
 
-    def labels(self, column: Column) -> dict[int | str, str]:
+    def labels(self, column: Column) -> dict[Any, str]:
         if not is_number(column):
             return {}
         labels: dict[int | str, str] = {code: text for code, text in column.codes.items() if text}

@@ -1,8 +1,12 @@
 """One participant at a time, gathered from the tables' streams, which share an order."""
 
+import json
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field
+from tempfile import TemporaryFile
+from typing import IO
 
 from django.db.models import Q
 
@@ -32,8 +36,13 @@ class Subject:
 
 
 class _Stream:
-    def __init__(self, selection: Selection, table: Table) -> None:
-        self.table, self.rows = table, selection.rows(table)
+    """A table's rows wait in a file: a batch of every table at once would be a lot of memory."""
+
+    def __init__(self, selection: Selection, table: Table, spool: IO[str]) -> None:
+        spool.writelines(f"{json.dumps(row)}\n" for row in selection.rows(table))
+        spool.seek(0)
+        self.table = table
+        self.rows: Iterator[Row] = (tuple(json.loads(line)) for line in spool)
         self.next = next(self.rows, None)
 
     def take(self, column: str, value: object) -> list[Row]:
@@ -44,10 +53,11 @@ class _Stream:
         return taken
 
 
-def _gathered(selection: Selection, forms: Sequence[Form]) -> Iterator[Subject]:
+def _gathered(
+    selection: Selection, forms: Sequence[Form], streams: Mapping[Table, _Stream]
+) -> Iterator[Subject]:
     hers, *others = forms
     people, *about_her = hers.tables
-    streams = {t: _Stream(selection, t) for t in selection.tables if t is not people}
     for person in selection.rows(people):
         study_id, site = (str(person[people.names.index(n)]) for n in (STUDY_ID.name, "site"))
         rows = {table: streams[table].take(STUDY_ID.name, study_id) for table in about_her}
@@ -79,7 +89,13 @@ def _add_entries(selection: Selection, batch: Sequence[Subject]) -> None:
 
 def subjects(selection: Selection, forms: Sequence[Form]) -> Iterator[Subject]:
     """De-identified, they have no trail: it is all names, timestamps and free text."""
-    for batch in batches(_gathered(selection, forms), _AT_ONCE):
-        if not selection.deidentify:
-            _add_entries(selection, batch)
-        yield from batch
+    with ExitStack() as spools:
+        streams = {
+            table: _Stream(selection, table, spools.enter_context(TemporaryFile("w+")))
+            for table in selection.tables
+            if table is not forms[0].tables[0]
+        }
+        for batch in batches(_gathered(selection, forms, streams), _AT_ONCE):
+            if not selection.deidentify:
+                _add_entries(selection, batch)
+            yield from batch
