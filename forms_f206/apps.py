@@ -5,11 +5,13 @@ class F206Config(AppConfig):
     name = "forms_f206"
 
     def ready(self) -> None:
-        from forms_f206 import models, rules, samples, series
+        from forms_f206 import abstracting, models, rules, samples, series
+        from uitn.abstraction.targets import targets
         from uitn.crf import catalogue
-        from uitn.diary import summaries
+        from uitn.diary import measures, summaries
         from uitn.diary.rules import DIARY_RULES
 
+        targets[series.CODE] = abstracting.TARGET
         catalogue.register(
             catalogue.FormSpec(
                 code=series.CODE,
@@ -22,5 +24,6 @@ class F206Config(AppConfig):
                 invalid=summaries.is_invalid,
                 deviation=summaries.deviation,
                 sample=samples.SAMPLER,
+                measures=measures.MEASURES,
             )
         )

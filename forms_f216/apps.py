@@ -5,11 +5,13 @@ class F216Config(AppConfig):
     name = "forms_f216"
 
     def ready(self) -> None:
-        from forms_f216 import models, rules, samples
+        from forms_f216 import abstracting, models, rules, samples
+        from uitn.abstraction.targets import targets
         from uitn.crf import catalogue, schedule
-        from uitn.diary import summaries
+        from uitn.diary import measures, summaries
         from uitn.diary.rules import DIARY_RULES
 
+        targets[rules.CODE] = abstracting.TARGET
         catalogue.register(
             catalogue.FormSpec(
                 code=rules.CODE,
@@ -22,5 +24,7 @@ class F216Config(AppConfig):
                 deviation=summaries.deviation,
                 expected=schedule.after_randomization(*rules.DUE_DAYS),
                 sample=samples.SAMPLER,
+                measures=measures.MEASURES,
+                baseline="F206",
             )
         )

@@ -88,10 +88,22 @@ def _facts() -> Schema:
     return _closed(facts | {MEDICATIONS: medications}, description=said)
 
 
+def _measures() -> Schema:
+    measures = {
+        each.key: {
+            "title": f"{each.label} ({each.unit})",
+            "description": each.formula,
+            "type": ["number", "null"],
+        }
+        for each in catalogue.measures()
+    }
+    return _closed(measures, description="Unrounded. One that cannot be computed is null.")
+
+
 def components() -> dict[str, Schema]:
     document = {
         "description": "A filled form. Its key `form` says which.",
         "oneOf": [reference(code) for code in catalogue.forms],
     }
     forms = {code: _form(spec) for code, spec in catalogue.forms.items()}
-    return {"Facts": _facts(), "FormDocument": document, **forms}
+    return {"Facts": _facts(), "FormDocument": document, "Measures": _measures(), **forms}

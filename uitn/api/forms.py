@@ -40,6 +40,10 @@ class FormDocument(RootModel[Document]):
     """`openapi` describes each form's from its declarations."""
 
 
+class Measures(RootModel[dict[str, float | None]]):
+    """`openapi` describes each from its declaration."""
+
+
 class Form(BaseModel):
     id: UUID
     version: int
@@ -52,6 +56,7 @@ class Form(BaseModel):
     updated_by: str
     document: FormDocument = Field(description="Canonical, with the ids of its rows.")
     findings: list[Finding] = Field(description="Open, confirmed and waived.")
+    measures: Measures | None = Field(description="Null unless the form has measures.")
 
 
 class FormPage(paging.Page[Form]):
@@ -105,6 +110,7 @@ class Validation(BaseModel):
     eligibility: Eligibility | None
     values: FormDocument = Field(description="The canonical document.")
     findings: list[CheckedFinding]
+    measures: Measures | None = Field(None, description="Null unless the form has measures.")
 
 
 def visible(request: HttpRequest) -> QuerySet[Record]:
@@ -122,7 +128,9 @@ def _shown(request: HttpRequest, records: list[Record]) -> Iterator[Form]:
     for finding in current.filter(record__in=records):
         found[finding.record_id].append(findings.shown(finding))
     for record in records:
-        document = stored_document(record, readings[record.pk].answers, staff[record.pk])
+        answers = readings[record.pk].answers
+        document = stored_document(record, answers, staff[record.pk])
+        measures = record.spec.measured(answers)
         yield Form(
             id=record.pk,
             version=record.version,
@@ -135,6 +143,7 @@ def _shown(request: HttpRequest, records: list[Record]) -> Iterator[Form]:
             updated_by=record.updated_by.username,
             document=FormDocument(document),
             findings=found[record.pk],
+            measures=Measures(measures) if measures else None,
         )
 
 

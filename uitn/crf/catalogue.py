@@ -13,6 +13,7 @@ from django.db import models
 from uitn.crf.answers import Answers
 from uitn.crf.facts import Facts
 from uitn.crf.layout import Layout, build_layout
+from uitn.crf.measures import Measure
 from uitn.crf.printouts import Printout
 from uitn.crf.rules import Rule
 from uitn.crf.schedule import Expected
@@ -76,6 +77,8 @@ class FormSpec:
     expected: Expected | None = None
     sample: Sampler | None = None
     printouts: Sequence[Printout] = ()
+    measures: Sequence[Measure] = ()
+    baseline: str = ""  # the code of the form from which this one's change is reckoned
     _layouts: dict[Wording, Layout] = field(default_factory=dict)
 
     @property
@@ -87,6 +90,9 @@ class FormSpec:
         if wording not in self._layouts:
             self._layouts[wording] = build_layout(self.code, self.model, wording)
         return self._layouts[wording]
+
+    def measured(self, form: Answers) -> dict[str, float | None]:
+        return {measure.key: measure.number(form) for measure in self.measures}
 
     def activity_item(self, form: Answers) -> str:
         return next((name for name in self.activity if form.known(name)), self.activity[-1])
@@ -112,6 +118,11 @@ def find(code: object) -> FormSpec | None:
 
 def spec_of(form: Answers) -> FormSpec:
     return next(spec for spec in forms.values() if spec.model is form.group.model)
+
+
+def measures() -> list[Measure]:
+    """Those of every form, each once."""
+    return list(dict.fromkeys(each for spec in forms.values() for each in spec.measures))
 
 
 def forms_of(trial: str) -> list[FormSpec]:

@@ -34,12 +34,14 @@ class Checked(Reading):
         return any(finding.severity == Severity.REFUSED for finding in self.findings)
 
     def as_data(self) -> dict[str, Any]:
+        measures = self.spec.measured(self.answers)
         return {
             "form": self.spec.code,
             "outcome": outcome(self.findings),
             "eligibility": self.verdict.eligibility.value if self.verdict else None,
             "values": document.canonical_document(self.spec.code, self.answers),
             "findings": [finding.as_data() for finding in self.findings],
+            **({"measures": measures} if measures else {}),
         }
 
 
