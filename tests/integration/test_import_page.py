@@ -85,6 +85,12 @@ def test_a_file_that_cannot_be_read_is_named_and_not_kept(study, client_of):
     assert not Upload.objects.exists()
 
 
+def test_an_exports_scripts_may_be_chosen_with_its_tables(study, client_of):
+    files = [SimpleUploadedFile("f.json", as_bytes([f13()])), SimpleUploadedFile("load.R", b'"')]
+    shown = client_of(study.coordinator).post("/import/", {"files": files}, follow=True)
+    assert "Store 1 new and 0 changed" in shown.text
+
+
 def test_each_template_that_the_page_offers_can_be_had(study, client_of):
     for user in (study.coordinator, study.admin):
         client = client_of(user)

@@ -63,7 +63,7 @@ class Line:
     @property
     def mark(self) -> str:
         """Differs if the user would be shown anything else that is overwritten, or undone."""
-        shown = [self.subject, self.outcome.value, self.record_id, self.needs_reason]
+        shown: list[object] = [self.subject, self.outcome.value, self.record_id, self.needs_reason]
         shown += [tuple(each[1:]) for each in self.alterations]
         return hashlib.sha256(ascii(shown).encode()).hexdigest()[:32]
 

@@ -26,6 +26,7 @@ from uitn.importing.roster import read_uuid
 from uitn.importing.sources import Incoming
 from uitn.records import arrivals, locking, not_done
 from uitn.records.arrivals import Arrival, CarriedFinding
+from uitn.records.errors import Declined
 from uitn.records.models import Record
 from uitn.records.proposals import Envelope
 from uitn.records.states import Status
@@ -103,6 +104,8 @@ class Move:
             her.site, her.screened_before_as = linked(her, earlier)
             # Read again, so that the plan does not hold the whole study's answers.
             read = [self._arrival(Line("", form.place), spec, form) for _, spec, form in forms]
+            if not all(read):
+                raise Declined("One of her forms has just been stored by somebody else.")
             arrivals.receive(act, self.export_id, her, [each for each in read if each])
             for spec, reason in marks:
                 not_done.mark_not_done(replace(act, reason=reason), her, spec)

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
@@ -90,14 +91,15 @@ def visible_lines(preview: Preview) -> QuerySet[ShownLine]:
     return preview.lines.filter(Q(record_id=None) | Q(record_id__in=visible))
 
 
-def sources_of(uploads: Iterable[Upload]) -> Sources:
+def sources_of(uploads: Sequence[Upload]) -> Sources:
     files = []
     for upload in uploads:
         try:
             files += files_in(upload.name, io.BytesIO(upload.content))
         except UnreadableFile as cause:
             return Sources(faults=[Fault(Place(upload.name), f"It {cause}")])
-    return reading.read(files)
+    # Several are read as a folder is, so that all of an export's files can be chosen at once.
+    return reading.read([replace(f, alone=f.alone and len(uploads) == 1) for f in files])
 
 
 def reason_for(preview: Preview, given: str) -> str:

@@ -7,7 +7,6 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.text import Truncator
 from django.views.decorators.http import require_http_methods
 
 from uitn.crf import catalogue
@@ -21,6 +20,7 @@ from uitn.sheets.limits import MEGABYTE
 from uitn.web.paging import page_of
 
 MOST_UPLOAD_BYTES = 50 * MEGABYTE
+_MOST_NAMES = 5
 
 
 class CommitForm(forms.Form):
@@ -51,7 +51,8 @@ def upload(request: HttpRequest) -> HttpResponse:
         for file in request.FILES.getlist("files")
     ]
     if uploads:
-        name = Truncator(", ".join(each.name for each in uploads)).chars(200)
+        names = [each.name for each in uploads]
+        name = ", ".join(names) if len(names) <= _MOST_NAMES else f"{len(names)} files"
         preview = Preview(user=user, name=name, complete="complete" in request.POST)
         plan = planning.plan(user, previews.sources_of(uploads), complete=preview.complete)
         previews.keep(preview, plan, () if plan.faults else uploads)
@@ -87,7 +88,7 @@ def preview(request: HttpRequest, pk: UUID) -> HttpResponse:
 def _commit(request: HttpRequest, found: Preview, chosen: dict[str, Any]) -> HttpResponse:
     if chosen["shown_at"] != found.made_at.isoformat():
         raise Declined("Nothing was stored: the preview has been made again. Look at it first.")
-    user, sources = found.user, previews.sources_of(found.uploads.order_by("id"))
+    user, sources = found.user, previews.sources_of(list(found.uploads.order_by("id")))
     plan = planning.plan(user, sources, complete=found.complete)
     if plan.needs_reason and found.summary["needs_reason"] and not chosen["reason"]:
         raise Declined("Nothing was stored. Give a reason: some of these changes need one.")

@@ -20,7 +20,7 @@ from uitn.records.findings import Ledger
 from uitn.records.models import Record, WordingVersion
 from uitn.records.participants import free_study_id
 from uitn.records.states import Status
-from uitn.registry.models import Participant
+from uitn.registry.models import Participant, Staff
 from uitn.registry.roles import Right
 
 _SUBJECT, _BEGUN = "study", "move begun"
@@ -69,6 +69,9 @@ def receive(act: Act, export_id: str, participant: Participant, forms: Sequence[
     with trail.writing():
         begin(act, export_id)
         free_study_id(participant.study_id)
+        named = {person for each in forms for person in each.staff.values()}
+        if Staff.objects.filter(pk__in=named).count() < len(named):
+            raise Declined("One of her forms names a staff member who is not in the registry.")
         participant.save(force_insert=True)
         described = participant_trail.described(participant)
         participant_trail.log(act, "moved in", participant, {}, described)
