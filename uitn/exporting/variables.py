@@ -46,7 +46,7 @@ class Package:
     letters: bool
 
     def missing(self, column: Column) -> dict[Cell, Any]:
-        """What stands for each special code: a letter or a number. In text, the code stays as it is."""
+        """What stands for each special code: a letter or a number. In text, the code itself."""
         if not is_number(column):
             return {cell: str(cell) for cell in column.special}
         if self.letters:
