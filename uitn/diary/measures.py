@@ -140,14 +140,14 @@ MEASURES = (
     Measure(
         "mean_leak",
         "Mean amount leaked",
-        "on a scale of 1 to 3",
+        "rated 1 to 3",
         "The mean of the known ratings of amount leaked.",
         lambda form: _mean(_of_events(form, "leaked")),
     ),
     Measure(
         "mean_urgency",
         "Mean urgency",
-        "on a scale of 0 to 3",
+        "rated 0 to 3",
         "The mean of the known ratings of urgency.",
         lambda form: _mean(_of_events(form, "urgency")),
     ),
