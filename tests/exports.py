@@ -4,6 +4,7 @@ import csv
 from datetime import datetime, time
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 from openpyxl import load_workbook
 
@@ -35,7 +36,7 @@ def _read_sheet(sheet):
 def exported(user, name="csv", **choices):
     """By table, its rows. The workbook is read by a library that did not write it."""
     selection = Selection(user, **choices)
-    with TemporaryDirectory() as folder:
+    with TemporaryDirectory() as folder, patch.object(formats, "ALWAYS", ()):  # for speed
         formats.export(selection, name, Path(folder), "command")
         names = [table.name for table in selection.tables]
         if name == "csv":
