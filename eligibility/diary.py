@@ -4,17 +4,18 @@ from datetime import date
 
 from forms_f206.models import TOO_OLD
 from forms_f206.series import CODE, series_around
+from uitn.abstraction.days import Abstraction
+from uitn.abstraction.targets import Values
 from uitn.crf.answers import Answers
 from uitn.crf.catalogue import Eligibility, Verdict
 from uitn.crf.codes import NO, YES
 from uitn.crf.dates import add_months, show_date
 from uitn.crf.facts import Facts
 from uitn.crf.rules import Context, Findings, RuleSet, counted
-from uitn.diary.codes import INVALID, VALID
-from uitn.diary.counting import counted_total
+from uitn.diary.codes import INVALID, MONTHS_GOOD, VALID
+from uitn.diary.counting import TOTAL, counted_total
 
 FEWEST_ACCIDENTS = 7
-MONTHS_GOOD = 3
 TOO_FEW = "Too few accidents"
 
 baseline_rules = RuleSet()
@@ -54,6 +55,14 @@ def verdict(form: Answers, facts: Facts) -> Verdict:
             return Verdict(Eligibility.INELIGIBLE, reason, cause=TOO_FEW)
         return Verdict(Eligibility.ELIGIBLE, reason, last_good_day(form))
     return Verdict(Eligibility.UNDETERMINED, doubt)
+
+
+def proposed_answers(values: Values, abstraction: Abstraction, facts: Facts) -> Values:
+    """E6 and E9, for a form that is filled from her own diary."""
+    if values["validity"] != VALID:
+        return values
+    enough = YES if values[TOTAL] >= FEWEST_ACCIDENTS else NO
+    return values | {"enough_accidents": enough, "eligible": enough}
 
 
 @baseline_rules.error("accident-threshold")

@@ -29,6 +29,7 @@ INSTALLED_APPS = [
     "uitn.review",
     "uitn.review.double_entry",
     "uitn.review.queries",
+    "uitn.abstraction",
     "uitn.entry",
     "uitn.records",
     "uitn.registry",

@@ -5,6 +5,7 @@ from uitn.pages import admin
 urlpatterns = [
     path("", include("uitn.pages.urls")),
     path("", include("uitn.entry.urls")),
+    path("", include("uitn.abstraction.urls")),
     path("", include("uitn.review.urls")),
     path("", include("uitn.review.queries.urls")),
     path("", include("uitn.review.double_entry.urls")),

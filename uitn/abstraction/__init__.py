@@ -1,1 +1,1 @@
-"""From the patient's own diary to section D."""
+"""From the lines of a patient's own diary to a filled diary form."""

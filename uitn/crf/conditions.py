@@ -79,6 +79,22 @@ class IsRealDate(_Gate):
         return {"gate": group.gate(self.name).key, "realDate": True}
 
 
+class IsGiven(_Gate):
+    """For a gate that may stay blank."""
+
+    def opens(self, value: Value) -> bool:
+        return True
+
+    def holds(self, answers: Answers) -> bool | None:
+        return bool(super().holds(answers))
+
+    def describe(self, group: Group) -> str:
+        return f"{group.gate(self.name).number} is not blank"
+
+    def as_data(self, group: Group) -> dict[str, Any]:
+        return {"gate": group.gate(self.name).key, "given": True}
+
+
 class _Joined(Condition):
     def __init__(self, word: str, left: Condition, right: Condition) -> None:
         self.word, self.left, self.right = word, left, right

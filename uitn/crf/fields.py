@@ -18,7 +18,7 @@ from django.db import models
 from uitn.crf import kinds, texts
 from uitn.crf.codes import MISSING, Value
 from uitn.crf.conditions import Condition
-from uitn.crf.items import MOST_ROWS, Certified, Item
+from uitn.crf.items import LONGEST_VALUE, MOST_ROWS, Certified, Item
 from uitn.crf.unreadable import Unreadable, quoted
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ class SpecialCodes(TypedDict, total=False):
 
 class Options(SpecialCodes, total=False):
     number: str
+    numbered: bool
     help: str
     lead: str
     asked: Condition | None
@@ -135,6 +136,12 @@ def time(key: str, label: str, **options: Unpack[Options]) -> NumberField:
 
 def ounces(key: str, label: str, **options: Unpack[Options]) -> NumberField:
     return _number(kinds.OUNCES, key, label, **options)
+
+
+def amount_as_written(key: str, label: str, **options: Unpack[Options]) -> ShortTextField:
+    """A volume that keeps its unit, and can be read as ounces."""
+    column: ShortTextField = models.CharField(max_length=LONGEST_VALUE)
+    return _declare(column, key, label, kinds.AMOUNT_AS_WRITTEN, options)
 
 
 def millilitres(key: str, label: str, **options: Unpack[Options]) -> NumberField:

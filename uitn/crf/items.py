@@ -25,7 +25,7 @@ STRIKES = ("-", "/")
 
 _MINUS_SIGNS = str.maketrans("\u2010\u2011\u2012\u2013\u2014\u2212", "------")
 _SPECIAL_CODE = re.compile(r"-\s*0?([1239])(?:\.0+)?")
-_LONGEST_VALUE = 60
+LONGEST_VALUE = 60
 _REMEMBERED_SPELLINGS = 1024
 
 
@@ -47,6 +47,7 @@ class Item:
     kind: kinds.Kind
     name: str = ""
     number: str = ""
+    numbered: bool = True  # If not, messages name it by its label.
     help: str = ""
     lead: str = ""  # a heading for the run of items that this one opens
     asked: Condition | None = None
@@ -75,7 +76,7 @@ class Item:
     def _read(self, text: str) -> Value | None:
         if self.kind is kinds.TEXT:
             return self.kind.read(text)
-        if len(text) > _LONGEST_VALUE:
+        if len(text) > LONGEST_VALUE:
             raise Unreadable("is too long to be an answer to this item.")
         if not text.isascii():
             text = text.translate(_MINUS_SIGNS)
@@ -131,6 +132,11 @@ class Segment:
 
 
 Member = Item | Segment
+
+
+def printed_number(member: Member) -> str:
+    """What to show before its label."""
+    return "" if member.number == member.label else member.number
 
 
 @dataclass(eq=False)

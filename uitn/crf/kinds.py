@@ -38,6 +38,14 @@ OUNCES = Kind("ounces", numbers.read_ounces, "oz", most=numbers.MOST_OUNCES, uni
 MILLILITRES = Kind("ml", numbers.read_millilitres, "ml", most=numbers.MOST_MILLILITRES, unit="ml")
 COUNT = Kind("count", numbers.read_count, most=numbers.MOST_COUNT)
 
+
+def _as_written(text: str) -> str:
+    numbers.read_ounces(text)
+    return " ".join(text.split())
+
+
+AMOUNT_AS_WRITTEN = Kind("written", _as_written)
+
 YES_NO = {YES: "Yes", NO: "No"}
 HIGHEST_CODE = 99
 

@@ -85,7 +85,8 @@ def _segment(layout: Layout, parent: Group, rows: Rows) -> Segment:
 def _item(layout: Layout, group: Group, column: Any, segment_number: str) -> Item:
     item: Item = column.item
     # Rows that several segments share number their columns "{}a", "{} ii" and so on.
-    item = replace(item, name=column.name, number=(item.number or item.key).format(segment_number))
+    number = (item.number or item.key).format(segment_number) if item.numbered else item.label
+    item = replace(item, name=column.name, number=number)
     if not item.provisional:
         return item
     key = group.pattern + item.key

@@ -14,6 +14,7 @@ from uitn.crf.catalogue import Trial
 from uitn.crf.samples import Deed, Happening
 from uitn.demo import casting, network, queries, sealing
 from uitn.demo.casting import Part
+from uitn.demo.her_diary import abstract_if_plain
 from uitn.demo.network import VIA, Network, Scene
 from uitn.demo.second_entries import key_twice
 from uitn.records import actions, not_done, participants
@@ -22,6 +23,7 @@ from uitn.records.saving import Saved, save_form
 from uitn.registry.models import Account, Participant
 
 _WITHDRAWN_DAYS_AGO = 90
+_ABSTRACTED_ONE_IN = 3
 
 
 def _at(day: date, hour: int, minutes: int = 0) -> datetime:
@@ -58,7 +60,10 @@ class _Player:
         save = partial(save_form, participant=self.participant, spec=spec, complete=True)
         match happening.deed:
             case Deed.KEY:
-                self.last = save(replace(act, reason=""), document=happening.document)
+                keying, document = replace(act, reason=""), happening.document
+                by_lines = int(self.participant.study_id) % _ABSTRACTED_ONE_IN == 0
+                saved = by_lines and abstract_if_plain(keying, self.participant, spec, document)
+                self.last = saved or save(keying, document=document)
                 if happening.reason:
                     self.accept(act)
             case Deed.LEARN:

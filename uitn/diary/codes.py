@@ -22,9 +22,15 @@ ACCIDENTS: Final = (ACCIDENT, DUAL)
 URGE: Final = 1
 STRESS: Final = 2
 OTHER: Final = 3
+ACCIDENT_TYPES: Final = {URGE: "Urge", STRESS: "Stress", OTHER: "Other"}
+
+# The guides give these steps no names.
+URGENCY_SCALE: Final = dict.fromkeys(range(4), "")
+LEAK_SCALE: Final = dict.fromkeys(range(1, 4), "")
 
 WINDOW_DAYS: Final = 7
 FEWEST_VALID_DAYS: Final = 5
+MONTHS_GOOD: Final = 3
 
 REASONS: Final = {
     "a": "Less than 24 hours recorded",

@@ -5,7 +5,16 @@ from uitn.crf.codes import MISSING, STRUCK, YES
 from uitn.crf.conditions import Is
 from uitn.crf.fields import MAY_BE_MISSING, Rows
 from uitn.crf.models import Row
-from uitn.diary.codes import ACCIDENT, ACCIDENTS, DUAL, OTHER, STRESS, URGE, VOID, VOIDS
+from uitn.diary.codes import (
+    ACCIDENT,
+    ACCIDENT_TYPES,
+    ACCIDENTS,
+    DUAL,
+    LEAK_SCALE,
+    URGENCY_SCALE,
+    VOID,
+    VOIDS,
+)
 
 
 class Drink(Row):
@@ -46,7 +55,7 @@ class Event(Row):
     urgency = fields.code(
         "urgency",
         "Urgency",
-        dict.fromkeys(range(4), ""),
+        URGENCY_SCALE,
         number="Dc iii",
         asked=Is("rated", YES),
         special=(MISSING,),
@@ -68,7 +77,7 @@ class Event(Row):
     leaked = fields.code(
         "leaked",
         "Amount leaked",
-        dict.fromkeys(range(1, 4), ""),
+        LEAK_SCALE,
         number="Dc v",
         asked=Is("type", *ACCIDENTS),
         special=(MISSING, STRUCK),
@@ -77,7 +86,7 @@ class Event(Row):
     accident = fields.code(
         "accident",
         "Type of accident",
-        {URGE: "Urge", STRESS: "Stress", OTHER: "Other"},
+        ACCIDENT_TYPES,
         number="Dc vi",
         help="Other also covers an accident whose type cannot be told from her note.",
         asked=Is("type", *ACCIDENTS),

@@ -16,7 +16,7 @@ from django.utils.safestring import SafeString, mark_safe
 from uitn.crf import kinds
 from uitn.crf.answers import Answers
 from uitn.crf.facts import Facts
-from uitn.crf.items import Group, Item, Member, Segment
+from uitn.crf.items import Group, Item, Member, Segment, printed_number
 from uitn.crf.layout import Layout
 from uitn.entry.fields import STAFF
 from uitn.entry.notes import Assessment, Note
@@ -51,6 +51,7 @@ class Markup:
         self.remarks = remarks
         self.facts = facts
         self.namesakes = assessment.namesakes if assessment else {}
+        self.asides = assessment.asides if assessment else {}
         self.answers = {a.prefix: a for a in assessment.answers.walk()} if assessment else {}
         self.notes: dict[str, list[Note]] = defaultdict(list)
         for note in assessment.notes if assessment else ():
@@ -105,7 +106,7 @@ class Markup:
         )
 
     def _cell(self, item: Item, place: _Place) -> str:
-        name = escape(f"{place.name}{item.number} {item.label}")
+        name = escape(place.name + f"{printed_number(item)} {item.label}".lstrip())
         return self._input(item, place, f'aria-label="{name}"')
 
     def _note(self, place: _Place) -> str:
@@ -116,6 +117,10 @@ class Markup:
         )
         place.notes = []
         return f'<div class="note">{said}</div>'
+
+    def _aside(self, place: _Place, first: Item) -> str:
+        text = self.asides and self.asides.get(place.prefix + first.key)
+        return f'<div class="aside">{escape(text)}</div>' if text else ""
 
     def _remarks(self, place: _Place) -> str:
         """Outside the note, which the script redraws; inside the row, which the script moves."""
@@ -205,7 +210,8 @@ class Markup:
         cells = "".join(f"<td>{self._cell(item, row)}</td>" for item in segment.group.items)
         return (
             f'<tr class="line"><th scope="row" class="position">{position}</th>{cells}'
-            f"<td>{self._note(row)}{self._remarks(row)}</td><td>{tools}</td></tr>"
+            f"<td>{self._note(row)}{self._aside(row, segment.group.items[0])}"
+            f"{self._remarks(row)}</td><td>{tools}</td></tr>"
         )
 
     def _block(self, group: Group, row: _Place) -> Iterator[str]:
@@ -218,7 +224,8 @@ class Markup:
                     f" {escape(item.label)}</span><span>{self._cell(item, row)}</span></label>"
                     for item in items
                 )
-                yield f'<div class="strip line">{cells}{self._note(row)}{self._remarks(row)}</div>'
+                said = self._note(row) + self._aside(row, items[0]) + self._remarks(row)
+                yield f'<div class="strip line">{cells}{said}</div>'
             yield from (self._segment(m, row) for m in members if isinstance(m, Segment))
 
 
@@ -236,7 +243,7 @@ def _blank(row: Mapping[str, Any]) -> bool:
 
 
 def _number(member: Member) -> str:
-    return f'<b class="number">{escape(member.number.split(" (")[0])}</b>'
+    return f'<b class="number">{escape(printed_number(member).split(" (")[0])}</b>'
 
 
 def _choices(item: Item) -> str:

@@ -1,6 +1,6 @@
 """Findings as an entry screen shows them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -79,3 +79,5 @@ class Assessment:
     answers: Answers
     notes: list[Note]
     namesakes: dict[str, Namesakes]
+    asides: dict[str, str] | None = None  # words beside a line, by the path of its first item
+    summary: Sequence[tuple[str, str]] = ()

@@ -3,6 +3,7 @@
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, ClassVar
 from uuid import UUID, uuid4
 
@@ -243,7 +244,7 @@ class Screen(View, ABC):
     ) -> HttpResponse:
         # Until she has tried to save, blanks that she has yet to reach are not held against her.
         judged = attempted or typing.version > 0
-        shown = assessment if judged else Assessment(assessment.answers, [], assessment.namesakes)
+        shown = assessment if judged else replace(assessment, notes=[])
         reasons = typing.confirmations
         markup = Markup(shown, self.participant.facts, self.remarks())
         context: Mapping[str, Any] = {
@@ -253,6 +254,7 @@ class Screen(View, ABC):
             "ticket": self._new_ticket(draft).signed(),
             "has_draft": draft is not None,
             "declined": declined,
+            "summary": assessment.summary,
             "notes": [(note, reasons.get(note.finding.token)) for note in worst_first(shown.notes)],
             "sections": [
                 (s, markup.members(s.members, typing.values)) for s in self.layout.sections

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from uitn.crf.conditions import Condition
-from uitn.crf.items import Group, Item, Member
+from uitn.crf.items import Group, Item, Member, printed_number
 from uitn.crf.kinds import TEXT
 from uitn.entry.notes import Assessment
 
@@ -17,7 +17,7 @@ def _condition(condition: Condition | None, group: Group) -> dict[str, Any] | No
 def _member(member: Member, group: Group) -> dict[str, Any]:
     data: dict[str, Any] = {
         "key": member.key,
-        "number": member.number,
+        "number": printed_number(member),
         "label": member.label,
         "help": member.help,
         "asked": _condition(member.asked, group),
@@ -28,6 +28,7 @@ def _member(member: Member, group: Group) -> dict[str, Any]:
     special = {member.show(code): member.meaning(code) for code in member.special}
     return data | {
         "kind": member.kind.name,
+        "optional": member.required is False,
         "hint": member.kind.hint,
         "unit": member.kind.unit,
         "codes": member.kind.codes,
@@ -61,4 +62,6 @@ def check_data(assessment: Assessment) -> dict[str, Any]:
     return {
         "findings": [note.as_data() for note in assessment.notes],
         "namesakes": {key: each.as_data() for key, each in assessment.namesakes.items()},
+        "asides": assessment.asides,
+        "summary": assessment.summary,
     }

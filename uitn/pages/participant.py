@@ -7,6 +7,7 @@ from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from uitn.abstraction.targets import targets
 from uitn.crf import catalogue
 from uitn.crf.catalogue import FormSpec
 from uitn.crf.findings import Severity
@@ -27,6 +28,7 @@ from uitn.records.visibility import (
     visible_records,
 )
 from uitn.registry.roles import Right
+from uitn.review.diaries.views import comparison
 from uitn.web.lookups import account, participant_or_404
 from uitn.web.paging import page_of
 
@@ -58,6 +60,10 @@ class Slot:
     @property
     def has_verdict(self) -> bool:
         return self.spec.verdict is not None
+
+    @property
+    def can_be_abstracted(self) -> bool:
+        return self.can_be_keyed and self.spec.code in targets
 
     @property
     def can_be_keyed(self) -> bool:
@@ -92,6 +98,7 @@ def participant(request: HttpRequest, study_id: str) -> HttpResponse:
             )
             for spec in catalogue.forms_of(her.trial)
         ],
+        "comparison": comparison(user, her),
         "drafts": drafts_of(user).filter(participant=her),
         "voided": [record for record in records if record.status == Status.VOIDED],
         "editable": [status for status in Status if states.allows(status, Step.EDIT)],

@@ -38,6 +38,7 @@ class Refused(Declined):
 class Stale(Declined):
     def __init__(self, record: Record, proposal: Proposal) -> None:
         self.record, self.differences = record, proposal.differences()
+        self.version = record.version
         super().__init__(f"{record.updated_by} has changed this form since you opened it.")
 
 

@@ -51,6 +51,16 @@ def _load_rows(segment: Segment, parents: dict[UUID, Answers], records: list[UUI
         _load_rows(inner, rows, records)
 
 
+def load_tables(root: Group, ids: list[UUID]) -> dict[UUID, Answers]:
+    forms = {pk: Answers(root) for pk in ids}
+    columns = (item.name for item in root.items)
+    for pk, *values in root.model._default_manager.filter(pk__in=ids).values_list("pk", *columns):
+        _fill(forms[pk], values)
+    for segment in root.segments:
+        _load_rows(segment, forms, ids)
+    return forms
+
+
 def load_all(records: Iterable[Record]) -> dict[UUID, Reading]:
     """Stored forms by their record's id, ready for rules to read."""
     alike: dict[Layout, list[Record]] = defaultdict(list)
@@ -58,15 +68,7 @@ def load_all(records: Iterable[Record]) -> dict[UUID, Reading]:
         alike[record.layout].append(record)
     readings: dict[UUID, Reading] = {}
     for layout, batch in alike.items():
-        root, ids = layout.root, [record.pk for record in batch]
-        forms = {pk: Answers(root) for pk in ids}
-        columns = (item.name for item in root.items)
-        for pk, *values in root.model._default_manager.filter(pk__in=ids).values_list(
-            "pk", *columns
-        ):
-            _fill(forms[pk], values)
-        for segment in root.segments:
-            _load_rows(segment, forms, ids)
+        forms = load_tables(layout.root, [record.pk for record in batch])
         readings |= {pk: Reading(batch[0].spec, f, apply_skips(f)) for pk, f in forms.items()}
     return readings
 

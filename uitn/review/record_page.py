@@ -6,6 +6,7 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from uitn.abstraction.source import source_of
 from uitn.entry.remarks import remarks_on
 from uitn.records import storage
 from uitn.records.actions import may_accept, right_to_void
@@ -16,6 +17,7 @@ from uitn.records.states import Step, allows
 from uitn.records.visibility import visible_findings
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
+from uitn.review.diaries.views import measures_of
 from uitn.review.double_entry.views import second_entry_of
 from uitn.review.queries.showing import for_record_page
 from uitn.review.sheet import Sheet
@@ -51,12 +53,14 @@ def show(request: HttpRequest, record: Record, attempt: Attempt | None = None) -
     user = account(request)
     findings = visible_findings(user).filter(record=record).exclude(state=FindingState.RESOLVED)
     answers, lock = storage.load(record), lock_over(record.participant)
+    source = source_of(record)
     sheet = Sheet(
         record.layout,
         answers,
         dict(record.attributions.values_list("key", "staff__name")),
         findings.select_related("accepted_by").order_by("id"),
         remarks_on(user, record),
+        source.origins if source else None,
     )
     offered = {action: may and not lock for action, may in _offered(user, record).items()}
     acceptable = {each.pk for each in sheet.findings if not lock and may_accept(user, record, each)}
@@ -68,9 +72,11 @@ def show(request: HttpRequest, record: Record, attempt: Attempt | None = None) -
         "acceptable": acceptable,
         "offered": offered,
         "edit_url": record.url("edit-form") if offered["edit"] else "",
+        "her_diary_url": record.url("her-diary") if source else "",
         "attempt": attempt,
         **for_record_page(user, record),
         **second_entry_of(user, record),
+        **measures_of(record, answers),
         "lock": lock,
         "signatures": signatures_on(record, answers),
     }

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from uitn.abstraction.source import Origin
 from uitn.crf.answers import Answers
 from uitn.crf.codes import STRUCK, Value, is_special
 from uitn.crf.items import Item, Member, Section, Segment
@@ -70,6 +71,7 @@ class Row:
     blocks: "list[Run | Rows]"
     id: str
     remarks: Sequence[Remark]
+    origin: Origin | None
 
     @property
     def cells(self) -> list[Cell]:
@@ -96,6 +98,10 @@ class Rows:
     remarks: Sequence[Remark]
 
     @property
+    def has_origins(self) -> bool:
+        return any(row.origin for row in self.rows)
+
+    @property
     def strike_meaning(self) -> str:
         """Said once below a table, since most of its rows have a strike."""
         cells = (cell for row in self.rows for cell in row.cells)
@@ -112,8 +118,9 @@ class Sheet:
         people: Mapping[str, str],
         findings: Iterable[StoredFinding] = (),
         remarks: Remarks | None = None,
+        origins: Mapping[str, Origin] | None = None,
     ) -> None:
-        self._people, self._remarks = people, remarks or {}
+        self._people, self._remarks, self._origins = people, remarks or {}, origins or {}
         self._unplaced: dict[str, list[StoredFinding]] = defaultdict(list)
         for finding in findings:
             self._unplaced[finding.path].append(finding)
@@ -161,6 +168,7 @@ class Sheet:
                 list(self._blocks(row, segment.group.members)),
                 row.id,
                 self._remarks.get((row.id, ""), ()),
+                self._origins.get(row.id),
             )
             for row in answers.children[segment.name]
         ]

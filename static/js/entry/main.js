@@ -1,5 +1,6 @@
 // Ties the entry screen together. Without this script the form still posts and saves.
 
+import { showAsides } from "./asides.js";
 import { guide, offer, offerClearing, say, showStatus } from "./bar.js";
 import { Checks, snapshotOf } from "./checks.js";
 import { Edits, parseBlock } from "./edits.js";
@@ -121,6 +122,7 @@ class Screen {
     this.rival = result.rival;
     this.saving.answered(result);
     for (const cell of this.checks.receive(result, snapshot)) this.respell(cell);
+    showAsides(this.form, result, snapshot);
     showNamesakes(this.element, result.namesakes);
     offerDates(this.form);
     const cell = cellOf(document.activeElement);

@@ -24,7 +24,9 @@ function emptyRowAround(cell) {
 
 export function nextStop(form, cell) {
   const empty = emptyRowAround(cell);
-  const leaves = empty?.segment.rows.slice(empty.index).every((row) => row.blank);
+  // A row whose first cell is optional may begin in its second.
+  const mayBegin = empty === cell.row && cell === empty.cells[0] && cell.item.optional;
+  const leaves = !mayBegin && empty?.segment.rows.slice(empty.index).every((row) => row.blank);
   const from = leaves ? empty.segment : cell;
   return form.shape.order.slice(form.placeOf(from) + 1).find(stops);
 }

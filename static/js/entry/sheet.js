@@ -121,7 +121,7 @@ export class Row {
       cell.path = prefix + item.key;
       input.name = cell.path;
       input.id = `item-${input.name}`;
-      input.ariaLabel = `${name}, ${item.number} ${item.label}`;
+      input.ariaLabel = `${name}, ${`${item.number} ${item.label}`.trim()}`;
     }
     for (const segment of this.segments) segment.renumber();
   }

@@ -26,6 +26,7 @@ function holds(condition, row) {
   }
   const gate = row.gate(condition.gate);
   if (gate.asked === false) return false;
+  if (condition.given) return Boolean(gate.text);
   if (condition.realDate) {
     // A blank that stands for 01/01/0101 skips, like the code itself.
     if (!gate.text) return gate.item.blankIsCode && gate.asked ? false : null;

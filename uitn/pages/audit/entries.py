@@ -9,7 +9,10 @@ from typing import Any
 from django.urls import reverse
 from django.utils import timezone
 
+from uitn.abstraction import source
+from uitn.abstraction.layouts import diary_layout
 from uitn.audit.models import Change, TrailEntry
+from uitn.crf.layout import Layout
 from uitn.pages.audit.items import Target
 from uitn.pages.wording import changes_shown, registry_changes_shown
 from uitn.records import history, participant_trail
@@ -38,6 +41,12 @@ class Shown:
         """The form, if the changes are to its values. A query's, for one, are not."""
         return self.record if self.entry.subject == history.SUBJECT else None
 
+    @property
+    def _layout(self) -> Layout | None:
+        if self.entry.subject == source.SUBJECT:
+            return diary_layout()
+        return self._form.layout if self._form else None
+
     @cached_property
     def changes(self) -> list[Change]:
         changes = self.entry.changes
@@ -53,17 +62,19 @@ class Shown:
         if form := self._form:
             where = [form.participant.study_id, form.spec.slug, form.pk, self.entry.version]
             return reverse("record-version", args=where)
+        if self.record and self.entry.subject == source.SUBJECT:
+            return self.record.url("her-diary")
         about = self.record or self.participant
         return about.get_absolute_url() if about else ""
 
     @property
     def is_first_keying(self) -> bool:
-        return bool(self._form) and self.entry.action == "created" and not self.items
+        return bool(self._layout) and self.entry.action == "created" and not self.items
 
     @cached_property
     def _lines(self) -> list[tuple[str, str, str]]:
-        if form := self._form:
-            lines = lines_of(form.layout, TrailEntry(change_data=self.changes), self.people)
+        if layout := self._layout:
+            lines = lines_of(layout, TrailEntry(change_data=self.changes), self.people)
             return [
                 (" · ".join(filter(None, (x.place, x.label))), "; ".join(x.old), "; ".join(x.new))
                 for x in lines
@@ -87,12 +98,12 @@ class Shown:
 
     def for_file(self) -> Iterator[Sequence[object]]:
         """A line for each value; an act that changed none still has one."""
-        entry, form = self.entry, self._form
+        entry, layout = self.entry, self._layout
         when = timezone.localtime(entry.at).isoformat(timespec="seconds")
         act = (entry.pk, when, entry.username, entry.via, entry.action, self.participant)
         about = (self.record and self.record.form, entry.subject_name, entry.version)
         for change in self.changes or [Change("", "", "", None, None)]:
-            names = place_and_label(form.layout, change) if form and change.key else ("", "")
+            names = place_and_label(layout, change) if layout and change.key else ("", "")
             values = (self._cell(change, value) for value in (change.old, change.new))
             yield (*act, *about, *names, change.path, change.row, *values, entry.reason)
 

@@ -1,0 +1,68 @@
+"""Her diary's own layout, and the screen's, which adds the form's items that it cannot answer."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cache
+
+from uitn.abstraction.models import PatientDiary
+from uitn.abstraction.targets import targets
+from uitn.crf.codes import YES
+from uitn.crf.conditions import Condition, Is
+from uitn.crf.fields import item_of
+from uitn.crf.items import Group, Item, Segment
+from uitn.crf.layout import Layout, build_layout
+from uitn.crf.wording import current_wording
+
+
+def _fresh_layout() -> Layout:
+    return build_layout("", PatientDiary, current_wording())
+
+
+diary_layout = cache(_fresh_layout)
+
+
+def rows_of(group: Group, name: str) -> Group:
+    segment = group.by_name[name]
+    assert isinstance(segment, Segment)
+    return segment.group
+
+
+def _own_gate(form: Group, item: Item, borrowed: list[Item]) -> Condition | None:
+    """The item's condition, without its section's, if the borrowed items can decide it."""
+    declared = item_of(form.model._meta.get_field(item.name))
+    try:
+        if declared and declared.asked:
+            declared.asked.describe(Group(form.model, members=[*borrowed]))
+            return declared.asked
+    except KeyError:
+        pass
+    return None
+
+
+def _borrowed(form: Group, names: Iterable[str]) -> Iterator[Item]:
+    """Not required here: the form's own rules say when each is, once it has been filled."""
+    borrowed: list[Item] = []
+    for item in map(form.item, names):
+        gate = _own_gate(form, item, borrowed)
+        when = f"Only when {item.asked.describe(form)}." if item.asked and not gate else ""
+        help_ = f"{item.help} {when}".strip()
+        borrowed.append(
+            replace(item, asked=gate, required=False, identifying=False, help=help_, lead="")
+        )
+        yield borrowed[-1]
+
+
+@cache
+def screen_layout(form: Layout) -> Layout:
+    target, layout = targets[form.code], _fresh_layout()
+    first = {member.name for member in form.sections[0].members}
+    borrowed = list(_borrowed(form.root, target.asks))
+    opening = [item for item in borrowed if item.name in first]
+    layout.sections.insert(0, replace(form.sections[0], members=[*opening]))
+    layout.sections[-1].members.extend(item for item in borrowed if item.name not in first)
+    root = layout.root
+    days = next(member for member in root.members if isinstance(member, Segment)).group
+    daily = _borrowed(rows_of(form.root, "days"), target.asks_daily)
+    days.members[-1:-1] = [replace(item, asked=Is("valid", YES)) for item in daily]
+    root.members[:] = [member for section in layout.sections for member in section.members]
+    return layout

@@ -1,0 +1,152 @@
+"""The screen that looks like her own diary."""
+
+from functools import cached_property
+from typing import Any
+from uuid import uuid4
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+
+from uitn.abstraction import telling
+from uitn.abstraction.confirming import StaleDiary, answers_kept, confirm_diary, version_of
+from uitn.abstraction.layouts import screen_layout
+from uitn.abstraction.proposing import Proposed, propose_form, read_diary
+from uitn.abstraction.source import Source, source_of
+from uitn.abstraction.targets import targets
+from uitn.audit.trail import Act
+from uitn.crf.document import canonical_values
+from uitn.crf.rules import counted
+from uitn.entry import drafts
+from uitn.entry.fields import VERSION, Typing
+from uitn.entry.notes import Assessment, Note, namesakes_in, notes_on
+from uitn.entry.remarks import Remarks
+from uitn.entry.screen import ACTION
+from uitn.entry.tickets import Ticket
+from uitn.entry.views import OVERRULE, REOPEN, EditForm, FormScreen, NewForm
+from uitn.records.errors import Declined
+
+
+class DiaryScreen(FormScreen):
+    template = "abstraction/screen.html"
+
+    def locate(self, **place: Any) -> None:
+        super().locate(**place)  # type: ignore[safe-super]
+        if self.spec.code not in targets:
+            raise Http404
+        self.form_layout, self.layout = self.layout, screen_layout(self.layout)
+
+    @cached_property
+    def source(self) -> Source | None:
+        return None
+
+    @cached_property
+    def _answers_kept(self) -> dict[str, str]:
+        return answers_kept(self.source)
+
+    def _propose(self, typing: Typing) -> Proposed:
+        return propose_form(self.casebook, self.spec, self.form_layout, typing.document)
+
+    def assess(self, typing: Typing) -> Assessment:
+        proposed = self._propose(typing)
+        form, kept = proposed.form, self._answers_kept
+        notes = notes_on(proposed.faults, None) + [
+            Note(each, "confirmed", kept[each.token])
+            if each.token in kept
+            else Note(each, str(each.severity))
+            for each in proposed.questions
+        ]
+        for shown, finding in proposed.placed:
+            [note] = notes_on([finding], form.stored.ledger if form.stored else None)
+            notes.append(Note(shown, note.state, note.accepted_reason))
+        notes.sort(key=lambda note: note.finding.answers.order(note.finding.key))
+        return Assessment(
+            proposed.abstraction.diary,
+            notes,
+            namesakes_in(form.checked.answers, form.staffing),
+            telling.asides(proposed),
+            list(telling.summary(proposed)),
+        )
+
+    def post(self, request: HttpRequest) -> HttpResponseBase:
+        if self.fields.get(ACTION, "save") != "save":
+            return super().post(request)
+        self._keep(self.ticket or self._new_ticket(None), drafts.LAST_REVISION)
+        messages.info(request, "Her diary is kept as a draft. Only confirming it stores the form.")
+        return redirect(self.participant)
+
+    def store_in_place(self, typing: Typing, ticket: Ticket) -> dict[str, Any]:
+        return {}  # The draft, which is kept already, is all that there is to save.
+
+    def store(self, typing: Typing, action: str) -> HttpResponseBase:
+        if overruled := self.fields.get(OVERRULE):
+            typing.controls[VERSION] = overruled
+        saved = confirm_diary(
+            Act(self.user, typing.reason, via="abstraction"),
+            self.participant,
+            self.spec,
+            typing.document,
+            answers=typing.confirmations,
+            reopen=REOPEN in self.fields,
+        )
+        record = saved.record
+        if not record.finished:
+            count = counted(len(saved.blocking), "finding")
+            said = f"{record.form} is filled, and incomplete. Settle {count} to complete it."
+            messages.warning(self.request, said)
+            return redirect(record.url(EditDiary.route))
+        said = f"{record.form} is filled and complete." if saved.changed else "Nothing changed."
+        messages.success(self.request, said)
+        return redirect(record)
+
+    def details(self, typing: Typing, declined: Declined | None) -> dict[str, Any]:
+        details = FormScreen.details(self, typing, declined)
+        if isinstance(declined, StaleDiary):
+            details |= {"stale": declined, "differences": declined.differences}
+        return details
+
+
+class NewDiary(DiaryScreen, NewForm):
+    route = "new-diary"
+
+    def begin(self) -> tuple[Typing, Assessment]:
+        diary, _ = read_diary(self.layout, {})
+        return Typing.from_answers(diary, uuid4(), 0), Assessment(diary, [], {})
+
+
+class EditDiary(DiaryScreen, EditForm):
+    route = "edit-diary"
+
+    def locate(self, **place: Any) -> None:
+        super().locate(**place)
+        if self.source is None:
+            raise Http404
+
+    @cached_property
+    def source(self) -> Source | None:
+        return source_of(self.record)
+
+    def remarks(self) -> Remarks:
+        """Only those on the form's own items have a place here."""
+        return {cell: said for cell, said in super().remarks().items() if not cell[0]}
+
+    @cached_property
+    def _as_stored(self) -> Typing:
+        stored, target = self.casebook.find(self.record.pk), targets[self.spec.code]
+        assert stored is not None
+        assert self.source is not None
+        form = stored.reading.answers
+        diary, _ = read_diary(self.layout, canonical_values(self.source.answers, ids=True))
+        diary.stored |= {name: form.stored[name] for name in target.asks if name in form.stored}
+        days = {day["date"]: day.stored for day in form.rows("days")}
+        for kept in diary.rows("days"):
+            day = days.get(kept["date"], {})
+            kept.stored |= {name: day[name] for name in target.asks_daily if name in day}
+        return Typing.from_answers(diary, self.record.pk, version_of(stored.record, self.source))
+
+    def begin(self) -> tuple[Typing, Assessment]:
+        return self._as_stored, self.assess(self._as_stored)
+
+    def details(self, typing: Typing, declined: Declined | None) -> dict[str, Any]:
+        by_hand = self._propose(self._as_stored).form.differences()
+        return super().details(typing, declined) | {"by_hand": by_hand}
