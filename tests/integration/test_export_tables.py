@@ -48,6 +48,17 @@ def as_text(document):
     }
 
 
+def with_numbers(tables):
+    """Excel keeps fewer digits of a fraction than CSV does, and has 2 for 2.0."""
+    numeric = {(t.name, c.name) for t in layout.tables() for c in t.columns if c.numeric}
+    return {
+        (table, n, name): f"{float(cell):.12g}" if cell and (table, name) in numeric else cell
+        for table, rows in tables.items()
+        for n, row in enumerate(rows)
+        for name, cell in row.items()
+    }
+
+
 def test_the_tables_join_into_the_stored_documents(study):
     diary = study.save(f206(events=4)).record
     events = study.document(diary)["D"][0]["events"]
@@ -64,7 +75,7 @@ def test_the_tables_join_into_the_stored_documents(study):
         assert rebuilt(tables, by_name[record.spec.slug], row) == as_text(document)
     kept = [events[n]["id"] for n in (3, 0, 2)]
     assert column(tables["f206_d_events"], "row_id")[:3] == kept
-    assert exported(study.manager, "xlsx") == tables
+    assert with_numbers(exported(study.manager, "xlsx")) == with_numbers(tables)
 
 
 def test_the_short_way_to_write_bare_tables_gives_the_same_bytes(study, tmp_path, monkeypatch):
