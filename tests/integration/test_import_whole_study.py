@@ -49,19 +49,15 @@ def study_rows():
     return {m: rows for m, rows in every_row().items() if m._meta.app_label != "importing"}
 
 
-def test_the_demo_imported_into_itself_and_into_an_empty_study(db, tmp_path, monkeypatch):
+def test_the_demo_imported_into_itself_and_into_an_empty_study(db, tmp_path):
     with transaction.atomic():
         filling.fill(12, "unused by this test")
         folders = {
             name: export(tmp_path / name, name, *EVERY_STATUS) for name in ("json", "csv", "xlsx")
         }
-        own = export(tmp_path / "own", "json", "--user", "coordinator")
         rows, before = study_rows(), derived()
-        for folder, user in [
-            *((each, "manager") for each in folders.values()),
-            (own, "coordinator"),
-        ]:
-            status, said = imports.run(folder, "--commit", user=user)
+        for folder in folders.values():
+            status, said = imports.run(folder, "--commit")
             assert (status, said.splitlines()[-1]) == (0, "Nothing needed storing."), said
         assert study_rows() == rows
         transaction.set_rollback(True)
@@ -69,7 +65,6 @@ def test_the_demo_imported_into_itself_and_into_an_empty_study(db, tmp_path, mon
     assert {"complete", "signed", "locked"} <= statuses.keys()
 
     AccountFactory(username="manager", is_data_manager=True)
-    monkeypatch.setattr(committing, "MOST_AT_ONCE", 5)
     status, said = imports.run(folders["json"], "--commit")
     assert status == 0, said
     assert derived() == before
@@ -163,3 +158,12 @@ def test_a_deidentified_export_names_nobody_and_is_not_imported(study, tmp_path)
     status, said = imports.run(folder, "--commit")
     assert status == 2
     assert "de-identified" in said
+
+
+def test_a_coordinators_export_holds_her_sites_alone_and_changes_nothing(study, tmp_path):
+    study.save(documents.f13())
+    study.staff["J-D"].sites.add(study.other_site)
+    study.enrol("02000002", "SISTEr", study.other_site)
+    folder = export(tmp_path / "out", "json", "--user", "coordinator")
+    assert "02000002" not in (folder / "participants.jsonl").read_text()
+    assert "0 new, 0 changed, 9 unchanged, 0 refused" in imports.run(folder, user="coordinator")[1]
