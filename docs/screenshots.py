@@ -28,6 +28,17 @@ EVENTS = (
 )
 # The rows hold three urge accidents: the slip that the picture shows.
 DAY_END = {"wake": "645a", "bed": "1030p", "pads": "2", "diapers": "0", "urge": "2"}
+LINE_COLUMNS = ("void_time", "accident_time", "urgency", "voided", "leaked", "reason")
+LINES = (
+    ("650a", "", "2", "300 ml", "", ""),
+    ("", "820a", "0", "", "1", "sneezd twice, no urge"),
+    ("1105a", "11a", "3", "7", "2", "couldn't hold it"),
+    ("130p", "130p", "3", "6", "1", "key in door"),
+    ("", "415p", "1", "", "1", "walking"),
+    ("740p", "", "1", "8", "1", ""),
+    ("1015p", "", "1", "5", "", ""),
+)
+TO_MIDDLE = "element => element.scrollIntoView({block: 'center'})"
 
 
 @contextmanager
@@ -68,12 +79,17 @@ def key(page: Page, values: Mapping[str, str], row: str = "") -> None:
             page.keyboard.press("Tab")
 
 
-def diary_being_keyed(page: Page) -> None:
-    def ago(days: int) -> str:
-        return f"{date.today() - timedelta(days):%m/%d/%Y}"  # noqa: DTZ011
+def ago(days: int) -> str:
+    return f"{date.today() - timedelta(days):%m/%d/%Y}"  # noqa: DTZ011
 
+
+def section_a() -> dict[str, str]:
+    return {"A3": ago(2), "A4": "J-D", "A5": ago(12), "A6": "MAB", "A7": "2"}
+
+
+def diary_being_keyed(page: Page) -> None:
     page.goto("/participants/01000001/f206/new/")
-    key(page, {"A3": ago(2), "A4": "J-D", "A5": ago(12), "A6": "MAB", "A7": "2", "B1": "1"})
+    key(page, section_a() | {"B1": "1"})
     key(page, {"C1a": ago(10), "C1b": ago(4), "C2": "7", "C3": "2", "C5": ago(10)})
     key(page, {"time": "700a", "oz": "8"}, "C5_drinks.1.")
     key(page, {"date": ago(10), "measured": "1", "rated": "1"}, "D.1.")
@@ -81,8 +97,20 @@ def diary_being_keyed(page: Page) -> None:
         key(page, dict(zip(EVENT_COLUMNS, event, strict=True)), f"D.1.events.{number}.")
     key(page, DAY_END, "D.1.")
     expect(page.locator("#live-findings")).to_contain_text("the rows hold 3")
-    page.locator('[name="D.1.events.5.time"]').evaluate("e => e.scrollIntoView({block: 'center'})")
+    page.locator('[name="D.1.events.5.time"]').evaluate(TO_MIDDLE)
     page.screenshot(path=IMAGES / "diary.png", animations="disabled")
+
+
+def her_diary(page: Page) -> None:
+    page.goto("/participants/01000002/f206/abstract/")
+    key(page, section_a())
+    for number in range(1, 6):
+        key(page, {"date": ago(11 - number), "valid": "1", "wake": "645a"}, f"days.{number}.")
+        for at, line in enumerate(LINES if number == 5 else LINES[:3], 1):
+            key(page, dict(zip(LINE_COLUMNS, line, strict=True)), f"days.{number}.lines.{at}.")
+    expect(page.locator("#live-findings")).to_contain_text("dual event")
+    page.locator('[name="days.5.lines.5.void_time"]').evaluate(TO_MIDDLE)
+    page.screenshot(path=IMAGES / "her-diary.png", animations="disabled")
 
 
 def edit_checks(page: Page) -> None:
@@ -95,6 +123,7 @@ def main() -> None:
         sys.exit("Chromium is not on the PATH.")
     with demo() as address, chromium.launched() as browser:
         diary_being_keyed(log_in(browser, address, "coordinator"))
+        her_diary(log_in(browser, address, "coordinator"))
         edit_checks(log_in(browser, address, "manager"))
 
 

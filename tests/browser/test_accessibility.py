@@ -4,11 +4,12 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.urls import reverse
 
-from tests import documents
+from tests import documents, her_diary
 from tests.browser.keying import cell, open_screen, save
 from tests.screens import new_url
 from tests.twice import keyed_twice, waiting
 from uitn.audit.trail import Act
+from uitn.crf.typed import flatten
 from uitn.records.models import StoredFinding
 from uitn.review.queries.threads import query_findings
 
@@ -95,6 +96,18 @@ def test_the_dashboard_and_the_audit_trail(study, open_as):
     page.wait_for_url("**/edit-checks/?rule=required&state=all")
 
 
+def test_two_diaries_side_by_side(study, open_as):
+    study.save(documents.f206(), complete=True)
+    later = documents.changed(documents.f216(), {"D.1.events.3.time": "5:40 AM"})
+    study.save(later, complete=True, confirmations=dict.fromkeys(study.tokens(later).values(), "So"))
+    page = open_as(study.investigator)
+    page.goto(study.be_dri.get_absolute_url())
+    page.get_by_role("link", name="Diaries side by side").click()
+    page.get_by_text("As a table").last.click()
+    assert page.locator(".diary-question").text_content() == "Event 3 at 5:40 AM, or 5:40 PM?"
+    assert violations(page) == []
+
+
 def test_the_pages_of_double_entry(study, open_as):
     entry = keyed_twice(study, documents.f13(), documents.f13(B3=250))
     hers = waiting(study, documents.f21(), study.manager).record
@@ -113,6 +126,15 @@ def test_the_import_pages(study, open_as):
     )
     page.get_by_role("button", name="Preview").click()
     page.get_by_role("link", name="1 Changed").click()
+    assert violations(page) == []
+
+
+def test_her_own_diary(study, open_as):
+    days = [her_diary.day(1, "7a||||1|walking", "|8a|||1|sneezed"), her_diary.day(2, valid=2)]
+    page = open_screen(open_as(study.coordinator), reverse("new-diary", args=["01000001", "f206"]))
+    for path, value in flatten({"days": days}):
+        cell(page, path).fill(str(value))
+    save(page, "Control+Enter")
     assert violations(page) == []
 
 

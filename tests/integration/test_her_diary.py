@@ -66,6 +66,12 @@ def test_a_live_check_tells_what_each_line_becomes(client):
     ]
 
 
+def test_a_line_is_checked_from_the_first_day(client):
+    first_day = changed(week(), {"days.1.lines.3.voided": 40})["days"][:1]
+    said = Tab(client, NEW).type(fields_of({"days": first_day})).json()
+    assert "days.1.lines.3.voided" in [finding["path"] for finding in said["findings"]]
+
+
 @pytest.mark.parametrize(
     ("changes", "said"),
     [

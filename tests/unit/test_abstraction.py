@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 
 from tests.documents import BE_DRI_ID, changed
 from tests.her_diary import day, week
+from uitn.abstraction import questions
 from uitn.abstraction.days import abstract
 from uitn.abstraction.filling import fill
 from uitn.abstraction.layouts import diary_layout, screen_layout
@@ -49,7 +51,7 @@ def values(checked, *keys):
 
 
 @pytest.mark.parametrize(
-    ("written", "expected", "questions"),
+    ("written", "expected", "doubts"),
     [
         ("7a", [("7:00 AM", 1, -2, -2)], []),
         ("7a||3|250 ml", [("7:00 AM", 1, 3, 8, -2, -2)], []),
@@ -74,10 +76,10 @@ def values(checked, *keys):
         ("|7a||5|1", [("7:00 AM", 2, -2, 1, -9)], [("dual-event", "voided")]),
     ],
 )
-def test_one_line(written, expected, questions):
+def test_one_line(written, expected, doubts):
     abstraction = abstracted(day(1, written))
     assert events(abstraction) == [expected]
-    assert asked(abstraction) == [(rule, f"days.1.lines.1.{key}") for rule, key in questions]
+    assert asked(abstraction) == [(rule, f"days.1.lines.1.{key}") for rule, key in doubts]
 
 
 def times(abstraction):
@@ -239,7 +241,7 @@ def test_every_accident_is_counted_or_asked_about_and_none_is_invented(days):
         event.line for each in abstraction.window for event in each.events if event.is_accident
     ]
     assert len(set(accidents)) == len(accidents) == checked.answers["total"]
-    questions = [q for q in abstraction.questions if q.rule in ("left-out", "dual-event")]
+    naming = [q for q in abstraction.questions if q.rule in ("left-out", "dual-event")]
     for row in (line for each in diary.rows("days") for line in each.rows("lines")):
         noted = any(row.known(name) is not None for name in ("accident_time", "leaked", "reason"))
         if row in accidents:
@@ -249,8 +251,13 @@ def test_every_accident_is_counted_or_asked_about_and_none_is_invented(days):
             when = row.known("void_time") if row["accident_time"] is None else when
             named = "no time" if when is None else show_time(when)
             assert any(
-                q.answers is row or (q.answers is row.parent and named in q.text) for q in questions
+                q.answers is row or (q.answers is row.parent and named in q.text) for q in naming
             )
     counts = {"urge", "stress", "other", "unclassified", "total", *(f"E{n}" for n in range(1, 6))}
     assert not [f for f in checked.findings if f.key in counts or f.rule == "event-order"]
     assert not [f for f in checked.findings if ".events." in f.path and f.severity != "warning"]
+
+
+def test_the_manual_lists_every_question():
+    manual = (Path(__file__).parents[2] / "docs/her-diary.md").read_text()
+    assert [rule.name for rule in questions.rules if f"| `{rule.name}` |" not in manual] == []

@@ -14,7 +14,7 @@ from uitn.crf.facts import Facts
 from uitn.crf.items import Group, Item
 from uitn.crf.layout import Layout
 from uitn.crf.typed import Document
-from uitn.diary.codes import FEWEST_VALID_DAYS, OUTSIDE_WINDOW, TOO_FEW_DAYS
+from uitn.diary.codes import FEWEST_VALID_DAYS, OUTSIDE_WINDOW, TOO_FEW_DAYS, VALID
 from uitn.diary.rules.intake import INTAKE_DAYS
 from uitn.diary.rules.window import REASON_ITEMS
 
@@ -26,6 +26,7 @@ Cell = tuple[Answers, str]  # a row of her diary, and the name of an item or a s
 @dataclass(frozen=True)
 class Filled:
     document: Document
+    in_full: Document  # as if the diary were valid
     intake_days: list[Day]
     origins: dict[tuple[str, str], Cell]  # by the id of the form's row, and the item's name
 
@@ -123,7 +124,8 @@ def fill(layout: Layout, abstraction: Abstraction, study_id: str, facts: Facts) 
     filler, intake_days = _Filler(layout, abstraction), _intake_days(abstraction)
     keyed = filler.copy("", abstraction.diary, filler.target.asks)
     values = filler.window() | filler.intake(intake_days) | abstraction.totals
+    in_full = _by_key(layout.root, values | {"validity": VALID})
     for conclude in filler.target.conclusions:
         values = conclude(values, abstraction, facts)
     document = _by_key(layout.root, {"study_id": study_id} | keyed | values)
-    return Filled({"form": layout.code} | document, intake_days, filler.origins)
+    return Filled({"form": layout.code} | document, in_full, intake_days, filler.origins)

@@ -42,15 +42,15 @@ class PatientDiary(ItemModel):
     start = fields.date(
         "start",
         "Start the window on",
-        numbered=False,
+        number="Start",
         required=False,
         help="Leave it blank to start on her first valid day.",
     )
-    had_uti = fields.yes_no("uti", "Did she have a UTI while she kept it?", numbered=False)
+    had_uti = fields.yes_no("uti", "Did she have a UTI while she kept it?", number="UTI")
     other_cause = fields.text(
         "other_cause",
         "Any other cause that makes it invalid",
-        numbered=False,
+        number="Other",
         required=False,
     )
 

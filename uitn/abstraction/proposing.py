@@ -92,5 +92,11 @@ def propose_form(
     asked += _untold_days(abstraction)
     filled = fill(layout, abstraction, participant.study_id, participant.facts)
     form = propose(casebook, checking.read(spec, filled.document, layout.wording), envelope)
-    placed = list(_place(diary, filled, form.checked.findings, faults + asked))
+    findings = form.checked.findings
+    if abstraction.window and not form.checked.answers.rows("days"):
+        # Until its fifth day a diary is invalid, and its form has no rows to warn of.
+        as_valid = checking.read(spec, filled.in_full, layout.wording)
+        checked = checking.check(as_valid, casebook.context(form.stored))
+        findings = findings + [each for each in checked.findings if each.answers.parent]
+    placed = list(_place(diary, filled, findings, faults + asked))
     return Proposed(abstraction, faults, asked, filled, form, placed)

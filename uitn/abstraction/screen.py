@@ -53,7 +53,7 @@ class DiaryScreen(FormScreen):
         notes = notes_on(proposed.faults, None) + [
             Note(each, "confirmed", kept[each.token])
             if each.token in kept
-            else Note(each, str(each.severity))
+            else Note(each, str(each.severity), is_question=True)
             for each in proposed.questions
         ]
         for shown, finding in proposed.placed:

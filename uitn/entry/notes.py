@@ -15,6 +15,7 @@ class Note:
     finding: Finding
     state: str  # the severity, or "confirmed" or "waived"
     accepted_reason: str = ""
+    is_question: bool = False  # for the patient, who may still be there to answer it
 
     @property
     def blocks(self) -> bool:
