@@ -99,7 +99,8 @@ def test_the_dashboard_and_the_audit_trail(study, open_as):
 def test_two_diaries_side_by_side(study, open_as):
     study.save(documents.f206(), complete=True)
     later = documents.changed(documents.f216(), {"D.1.events.3.time": "5:40 AM"})
-    study.save(later, complete=True, confirmations=dict.fromkeys(study.tokens(later).values(), "So"))
+    confirmations = dict.fromkeys(study.tokens(later).values(), "As written")
+    study.save(later, complete=True, confirmations=confirmations)
     page = open_as(study.investigator)
     page.goto(study.be_dri.get_absolute_url())
     page.get_by_role("link", name="Diaries side by side").click()

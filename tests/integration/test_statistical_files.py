@@ -246,7 +246,7 @@ def test_odm_has_every_row_and_no_special_code_as_a_value(exports):
 def test_odm_trail_replays_to_the_data_and_says_who_and_why(exports):
     study, trail = odm(exports, "odm/study.xml"), odm(exports, "odm/trail.xml")
     now, played = replayed(study), replayed(trail)
-    assert played.keys() == {key for key in now if key[2] != "IG.findings"}
+    assert played.keys() == {key for key in now if key[2] not in ("IG.findings", "IG.measures")}
     for key, values in played.items():
         table = exports.tables["odm"][key[2].removeprefix("IG.")]
         keyed = {c.name for c in table.columns if c.role == "data"} & now[key].keys()

@@ -28,6 +28,7 @@ _HOLDS = {
     Type.TEXT: "Free text",
     Type.PERSON: "Initials or account",
     Type.INTEGER: "Whole number",
+    Type.DECIMAL: "Number",
     Type.DATE: "Date",
     Type.APPROXIMATE: "Date, or month alone",
     Type.TIME: "Clock time",
@@ -62,11 +63,15 @@ class Entry:
 
     @property
     def unit(self) -> str:
+        if self.column.measure:
+            return self.column.measure.unit
         item = self.column.item
         return kind_name(item.kind) if item and self.column.type is Type.INTEGER else ""
 
     @property
     def notes(self) -> str:
+        if self.column.measure:
+            return f"{self.column.measure.formula} Blank if it cannot be computed."
         certification = self.item.certification and f"Certification: {self.item.certification}"
         return f"{certification} {self.item.ruling and f'Ruling: {self.item.ruling}'}".strip()
 

@@ -10,10 +10,11 @@ from enum import StrEnum
 
 from uitn.crf.codes import MEANINGS, Value
 from uitn.crf.items import Item
+from uitn.crf.measures import Measure
 from uitn.crf.times import read_time
 from uitn.sheets.guard import inert
 
-Cell = int | str | None
+Cell = int | float | str | None
 
 
 class Type(StrEnum):
@@ -22,6 +23,7 @@ class Type(StrEnum):
     PERSON = "person"  # initials, or an account's name
     CODE = "code"
     INTEGER = "integer"
+    DECIMAL = "decimal"
     DATE = "date"  # 2005-03-15
     APPROXIMATE = "approximate"  # 2005-03-15 or 2005-03
     TIME = "time"  # 7:25 AM
@@ -59,17 +61,18 @@ class Column:
     words: tuple[str, ...] = ()  # all that a WORD column can hold, where that is a short list
     # By digest, the item in each wording. Empty unless they differ.
     versions: Mapping[str, Item] = field(default_factory=dict)
+    measure: Measure | None = None
 
     @property
     def numeric(self) -> bool:
-        return self.type in (Type.CODE, Type.INTEGER, Type.DAYS)
+        return self.type in (Type.CODE, Type.INTEGER, Type.DECIMAL, Type.DAYS)
 
     @property
     def guarded(self) -> bool:
         """Whether somebody's typing could make a cell look like a formula."""
         return self.type in (Type.TEXT, Type.PERSON) or self.name == "site"
 
-    def value(self, cell: Cell) -> Value | datetime | None:
+    def value(self, cell: Cell) -> Value | float | datetime | None:
         """A date as a date, a time as minutes after midnight. None if blank or a special code."""
         if cell is None or cell in self.special:
             return None

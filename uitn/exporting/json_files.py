@@ -19,6 +19,7 @@ from uitn.records.seals import Lock, lock_over
 from uitn.registry.models import Site, Staff
 
 FORMS, PARTICIPANTS, STUDY = "forms.jsonl", "participants.jsonl", "study.json"
+MEASURES = f"{layout.MEASURES}.jsonl"
 FORMAT = "uitn-study-1"
 _AT_ONCE = 50
 
@@ -27,6 +28,8 @@ def write(selection: Selection, folder: Path) -> None:
     people = _deidentified_participants if selection.deidentify else _participants
     _write_lines(folder / FORMS, _forms(selection))
     _write_lines(folder / PARTICIPANTS, people(selection))
+    if any(spec.measures for spec in selection.specs):
+        _write_lines(folder / MEASURES, _measures(selection))
     text = json.dumps(_study(selection), ensure_ascii=False, indent=2, default=str)
     (folder / STUDY).write_text(text + "\n", encoding="utf-8", newline="")
 
@@ -85,6 +88,11 @@ def _table(selection: Selection, name: str) -> Iterator[Document]:
     table = next(table for table in selection.tables if table.name == name)
     for row in selection.rows(table):
         yield {key: cell for key, cell in zip(table.names, row, strict=True) if cell is not None}
+
+
+def _measures(selection: Selection) -> Iterator[Document]:
+    table = next(table for table in selection.tables if table.name == layout.MEASURES)
+    return (dict(zip(table.names, row, strict=True)) for row in selection.rows(table))
 
 
 def _deidentified_participants(selection: Selection) -> Iterator[Document]:

@@ -16,7 +16,12 @@ from uitn.exporting.variables import SPSS, STATA, Package, by_column, clip, is_n
 STATA_LABEL_CHARACTERS = 80
 _STATA_RELEASE = 14  # the first with Unicode
 _STATA_FORMATS = {Type.DATE: "%tdCCYY-NN-DD", Type.TIME: "%tcHH:MM", Type.MOMENT: "%tc"}
-_SPSS_FORMATS = {Type.DATE: "DATE11", Type.TIME: "TIME5", Type.MOMENT: "DATETIME20"}
+_SPSS_FORMATS = {
+    Type.DATE: "DATE11",
+    Type.TIME: "TIME5",
+    Type.MOMENT: "DATETIME20",
+    Type.DECIMAL: "F8.2",
+}
 _SPSS_FILE_LABEL_BYTES, _SPSS_LABEL_BYTES, _SPSS_VALUE_LABEL_BYTES = 64, 255, 120
 _SPSS_MISSING_VALUES = 3
 

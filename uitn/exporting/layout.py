@@ -49,6 +49,7 @@ FORM_ID = Column("form_id", "Permanent id of the form", Type.WORD, Role.KEY)
 ROW_ID = Column("row_id", "Permanent id of the row", Type.WORD, Role.KEY)
 _SITE = Column("site", "Site", Type.WORD)
 _FORM = Column("form", "Form", Type.WORD)
+_STATUS = Column("status", "Status of the form", Type.WORD, words=tuple(Status.values))
 
 PARTICIPANTS = Table(
     "participants",
@@ -121,13 +122,28 @@ NOT_DONE = Table(
 )
 
 
+MEASURES = "measures"
+
+
+def _measures_table() -> Table:
+    """Its columns are those of every form, so that a filter changes none."""
+    measures = (
+        Column(each.key, f"{each.label} ({each.unit})", Type.DECIMAL, measure=each)
+        for each in catalogue.measures()
+    )
+    invalid = Column("invalid", "Coded as invalid", Type.CODE, codes={0: "No", 1: "Yes"})
+    columns = (STUDY_ID, _FORM, FORM_ID, _STATUS, invalid, *measures)
+    label = "Measures worked out from each diary"
+    return Table(MEASURES, label, columns, ("study_id", "form_id"), PARTICIPANTS.name)
+
+
 def row_number(segment: Segment) -> Column:
     label = f"Number of the {segment.row_label}"
     return Column(f"{segment.key}_row", label, Type.INTEGER, Role.KEY)
 
 
 def _about_form(spec: FormSpec) -> Iterator[Column]:
-    yield Column("status", "Status of the form", Type.WORD, words=tuple(Status.values))
+    yield _STATUS
     if spec.verdict:
         yield Column("verdict", "Eligibility by this form", Type.WORD, words=_VERDICTS)
         yield Column("verdict_reason", "Reason for the verdict", Type.TEXT)
@@ -192,4 +208,5 @@ def tables(
     """Every table, each after its parent."""
     specs = list(catalogue.forms.values()) if specs is None else specs
     of_forms = [table for spec in specs for table in form_tables(spec, wordings)]
-    return [PARTICIPANTS, DISCHARGE_MEDICATIONS, *of_forms, FINDINGS, NOT_DONE]
+    measures = [_measures_table()] if any(spec.measures for spec in specs) else []
+    return [PARTICIPANTS, DISCHARGE_MEDICATIONS, *of_forms, *measures, FINDINGS, NOT_DONE]

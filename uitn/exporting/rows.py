@@ -25,12 +25,13 @@ from django.db.models import (
 )
 from django.db.models.functions import Cast, Coalesce
 
-from uitn.crf import kinds
+from uitn.crf import catalogue, kinds
 from uitn.crf.facts import FACT_ITEMS, MEDICATIONS
 from uitn.crf.findings import Severity
 from uitn.crf.times import DAY, show_time
 from uitn.exporting.columns import Cell, Column, Type
 from uitn.exporting.layout import FORM_ID, Table, row_number
+from uitn.records import storage
 from uitn.records.models import FindingState, NotDone, Record, Standing, StoredFinding
 from uitn.registry.models import Participant
 
@@ -38,6 +39,7 @@ Row = tuple[Cell, ...]
 Convert = Callable[[Any], Cell]
 
 BATCH = 100
+_MEASURED_AT_ONCE = 10
 RECORD_ORDER = ("participant__study_id", "form", "created_at", "pk")
 _CLOCK: dict[Any, Cell] = {None: None} | {minute: show_time(minute) for minute in range(DAY)}
 
@@ -204,6 +206,26 @@ def of_findings(table: Table, records: QuerySet[Record]) -> Iterator[Row]:
     }
     order = (f"record__{name}" for name in RECORD_ORDER)
     return _select(table, found.order_by(*order, "path", "rule"), sources)
+
+
+def _decimal(number: float | None) -> Cell:
+    """To the 15 digits that Excel keeps, so that every format holds the same number."""
+    if number is None:
+        return None
+    return int(number) if number.is_integer() else float(f"{number:.15g}")
+
+
+def of_measures(table: Table, records: QuerySet[Record]) -> Iterator[Row]:
+    """Worked out afresh from each form's answers, a few forms at a time."""
+    codes = [spec.code for spec in catalogue.forms.values() if spec.measures]
+    keys = [column.name for column in table.columns if column.measure]
+    found = records.filter(form__in=codes).select_related("participant").order_by(*RECORD_ORDER)
+    for batch in batches(found.iterator(BATCH), _MEASURED_AT_ONCE):
+        readings = storage.load_all(batch)
+        for record in batch:
+            numbers = record.spec.measured(readings[record.pk].answers)
+            about = (record.form, str(record.pk), record.status, int(record.invalid))
+            yield (record.participant.study_id, *about, *(_decimal(numbers.get(k)) for k in keys))
 
 
 def of_not_done(table: Table, marks: QuerySet[NotDone]) -> Iterator[Row]:

@@ -132,6 +132,8 @@ class Selection:
             return rows.of_participants(self.participants(), visible, hidden, today)
         if table is layout.DISCHARGE_MEDICATIONS:
             return rows.of_medications(self.participants())
+        if table.name == layout.MEASURES:
+            return rows.of_measures(table, self.records())
         if table is layout.FINDINGS:
             return rows.of_findings(table, self.records())
         if table is layout.NOT_DONE:

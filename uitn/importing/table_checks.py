@@ -59,6 +59,8 @@ def _checked(form: Incoming, facts: dict[str, Document], context: Context) -> di
         # Rows are lost or have slipped, so whatever else the rules found would mislead.
         result["findings"] = []
         result["eligibility"] = result["eligibility"] and Eligibility.UNDETERMINED.value
+        if spec.measures:
+            result["measures"] = dict.fromkeys(result["measures"])
     findings += [
         finding | {"place": str(form.place_of(finding["item"]))}
         for finding in result["findings"]

@@ -36,7 +36,7 @@ STAFF = Table(
     ("name", "initials"),
 )
 
-NOT_IMPORTED = (layout.FINDINGS, layout.NOT_DONE)
+NOT_IMPORTED = (layout.FINDINGS.name, layout.NOT_DONE.name, layout.MEASURES)
 _WORD = replace(kinds.TEXT, name="word")
 _KINDS = {Type.INTEGER: kinds.COUNT, Type.DATE: kinds.DATE, Type.TEXT: kinds.TEXT}
 

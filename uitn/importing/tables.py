@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from uitn.crf import catalogue
 from uitn.crf.files import Decoded, UnreadableFile
-from uitn.exporting import layout
+from uitn.exporting import json_files, layout
 from uitn.importing import table_forms, table_names, table_registry
 from uitn.importing.sources import Fault, Place, Sources
 from uitn.importing.table_rows import Given
@@ -22,6 +22,7 @@ MOST_STRAYS = 100
 # In a folder or a zip, only these are opened. Those that cannot be read are opened to say so.
 _DATA_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".xls", ".ods", ".json", ".ndjson", ".zip")
 _SCRIPT_ENDINGS = (".r", ".py")
+_ONLY_EXPORTED = "is only ever exported, and was not read."
 _COMPANIONS = ("codebook", "readme")
 
 
@@ -63,6 +64,9 @@ def gather(files: Iterable[File]) -> Gathered:
     names = {name for table in tables for name in table_names.column_kinds(table)}
     for file in files:
         if _accompanies(file.stem) or (not file.alone and file.suffix in _SCRIPT_ENDINGS):
+            continue
+        if file.stem + file.suffix == json_files.MEASURES and not file.alone:
+            found.notes.append((file.name, _ONLY_EXPORTED))
             continue
         if not (file.alone or file.suffix.startswith(_DATA_ENDINGS)):
             found.notes.append((file.name, "is not CSV, XLSX or JSON, and was not read."))
@@ -110,9 +114,9 @@ def _add_sheets(
 
 def _add_sheet(found: Gathered, sheet: Sheet, tables: Sequence[layout.Table]) -> None:
     table = table_names.table_of(sheet, tables)
-    if table in table_names.NOT_IMPORTED:
+    if table.name in table_names.NOT_IMPORTED:
         if sheet.lines:
-            found.notes.append((sheet.place, "is only ever exported, and was not read."))
+            found.notes.append((sheet.place, _ONLY_EXPORTED))
         return
     if other := found.tables.get(table.name):
         raise UnreadableFile(

@@ -54,7 +54,7 @@ def add_item(
 ) -> Element:
     """ODM declares no missing codes, so a special code is a null value with a flag."""
     oid = item_oid(table, column)
-    if cell is not None and cell in column.special:
+    if isinstance(cell, int | str) and cell in column.special:
         item = add(group, "ItemData", ItemOID=oid, IsNull="Yes", **attributes)
         flag = add(add(item, "Annotation", SeqNum=1), "Flag")
         add(flag, "FlagValue", LETTERS[column.special[cell]], CodeListOID=SPECIAL_CODES)

@@ -15,6 +15,7 @@ STUDY, VERSION = "UITN", "MDV.1"
 # Item groups do not nest, so a row within a row names the one that holds it.
 PARENT_ROW = Column("parent_row_id", "Permanent id of the row that holds it", Type.WORD, Role.KEY)
 _DATA_TYPES = {
+    Type.DECIMAL: "float",
     Type.DATE: "date",
     Type.APPROXIMATE: "partialDate",
     Type.TIME: "time",
@@ -67,7 +68,7 @@ def _yes(answer: object) -> str:
 
 
 def _data_type(column: Column) -> str:
-    return "integer" if column.numeric else _DATA_TYPES.get(column.type, "text")
+    return _DATA_TYPES.get(column.type, "integer" if column.numeric else "text")
 
 
 def _add_item(version: Element, table: Table, column: Column, notes: str) -> Element:
@@ -84,6 +85,7 @@ def _notes(entry: codebook.Entry) -> str:
     notes = (
         entry.item.number and f"Item {entry.item.number}.",
         entry.item.asked and f"Asked when {entry.item.asked}.",
+        entry.column.measure.formula if entry.column.measure else "",
         "Provisional." if entry.item.provisional else "",
     )
     return " ".join(filter(None, notes))

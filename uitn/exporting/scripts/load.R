@@ -27,6 +27,7 @@ load_study <- function(folder = ".", labels = TRUE) {
   typed <- function(text, type) {
     switch(type,
       code = , integer = , days = as.integer(text),
+      decimal = as.numeric(text),
       date = as.Date(text, "%Y-%m-%d"),
       moment = as.POSIXct(text, "UTC", format = "%Y-%m-%dT%H:%M:%SZ"),
       time = minutes(text),

@@ -27,6 +27,8 @@ def read(path: Path) -> pd.DataFrame:
 def typed(text: pd.Series, kind: str) -> pd.Series:
     if kind in ("code", "integer", "days"):
         return text.astype("Int64")
+    if kind == "decimal":
+        return text.astype("Float64")
     if kind in ("date", "moment"):
         return pd.to_datetime(text, format="ISO8601", utc=kind == "moment")
     if kind == "time":

@@ -89,5 +89,6 @@ LEGEND = {
     "Stress": _samples("stress", _LEAKS[2]),
     "Other": _samples("other", _LEAKS[2]),
     "Unclassified": _samples("unclassified", _LEAKS[2]),
+    "Type not keyed": _samples("untyped", None),
     "Hollow: amount not known": [*_samples("void", None), *_samples("urge", None)],
 }

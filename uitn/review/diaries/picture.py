@@ -113,4 +113,5 @@ class Picture:
             "drink": sum(mark.shape == "drink" for mark in drawn),
         }
         told = ", ".join(counted(count, noun) for noun, count in counts.items())
-        return f"{counted(len(self.rows), 'day')}: {told}"
+        days = sum(row.lane.day is not None for row in self.rows)
+        return f"{counted(days, 'valid day')}: {told}"
