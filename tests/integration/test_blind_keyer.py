@@ -6,7 +6,7 @@ The routes are read from the URL configuration, so a new one is covered without 
 import io
 import re
 import zipfile
-from datetime import timedelta
+from datetime import date, timedelta
 from difflib import unified_diff
 
 import pytest
@@ -14,7 +14,7 @@ from django.urls import URLResolver, get_resolver
 from django.utils import timezone
 from pypdfium2 import PdfDocument
 
-from tests.documents import BE_DRI_ID, SISTER_ID, SURGERY, changed, f13, f206, invalid_f206
+from tests.documents import BE_DRI_ID, SISTER_ID, SURGERY, changed, f13, f206, f216, invalid_f206
 from tests.programs import Program
 from tests.screens import Tab, fields_of, new_url
 from tests.study import declined
@@ -131,6 +131,32 @@ def test_no_route_tells_her_anything_of_the_form(study, keyer, client_of):
     for url in (record.url("record-history"), "/reports/queries/", "/audit/?format=csv"):
         assert SECRET in client.get(url).getvalue().decode()
     assert SECRET in str(_exported(program))
+
+
+def test_a_follow_up_does_not_tell_her_of_its_baseline(study, keyer, client_of):
+    entry, client = waiting(study, invalid_f206(), keyer), client_of(keyer)
+    assert client.get(new_url(f216())).status_code == 403
+    assert "Key F216" not in client.get(study.be_dri.get_absolute_url()).content.decode()
+    with declined(match="hidden from you"):
+        study.save(f216(), user=keyer)
+
+    follow_up = study.save(f216()).record
+    told = follow_up.findings.get(rule="no-eligible-baseline").message
+    urls = (follow_up.get_absolute_url(), "/", "/reports/edit-checks/?format=csv")
+
+    def telling():
+        return [told in client.get(url).getvalue().decode() for url in urls]
+
+    assert not any(telling())
+    settling.key_again(Act(keyer), entry, invalid_f206())
+    assert all(telling())
+
+
+def test_keying_a_follow_up_again_hides_no_baseline(study, keyer, client_of):
+    baseline = study.save(f206(), complete=True).record
+    study.set_facts(study.be_dri, randomized=date(2005, 3, 23))
+    waiting(study, f216(), keyer)
+    assert client_of(keyer).get(baseline.get_absolute_url()).status_code == 200
 
 
 def test_live_checks_read_no_stored_form(study, keyer, client_of):

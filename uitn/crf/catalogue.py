@@ -78,7 +78,8 @@ class FormSpec:
     sample: Sampler | None = None
     printouts: Sequence[Printout] = ()
     measures: Sequence[Measure] = ()
-    baseline: str = ""  # the code of the form from which this one's change is reckoned
+    # The code of the form from which its change is reckoned: the one other that its rules may read.
+    baseline: str = ""
     _layouts: dict[Wording, Layout] = field(default_factory=dict)
 
     @property

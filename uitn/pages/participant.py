@@ -20,7 +20,7 @@ from uitn.records.participant_trail import FORM_MOVED, SUBJECT
 from uitn.records.seals import lock_over
 from uitn.records.states import Status, Step
 from uitn.records.visibility import (
-    hidden_records,
+    hidden_forms,
     sees_standing,
     visible_entries,
     visible_findings,
@@ -88,7 +88,7 @@ def participant(request: HttpRequest, study_id: str) -> HttpResponse:
     context = {
         "participant": her,
         "verdict": her.standing.today if sees_standing(user, her) else None,
-        "hidden": set(hidden_records(user).filter(participant=her).values_list("form", flat=True)),
+        "hidden": hidden_forms(user, her),
         "slots": [
             Slot(
                 spec,

@@ -5,6 +5,7 @@ from django.db.models.functions import Cast, Length, Replace
 from django.db.models.lookups import Exact
 
 from uitn.audit.models import TrailEntry
+from uitn.crf import catalogue
 from uitn.records.errors import Declined
 from uitn.records.models import Expectation, Record, Standing, StoredFinding
 from uitn.registry.models import Account, Participant, Site
@@ -22,21 +23,31 @@ def _at_own_sites(user: Account, site: str, right: Right = Right.SEE) -> Q:
     return Q(**{f"{site}__in": user.site_ids if user.may(right) else ()})
 
 
-def hidden_records(user: Account) -> QuerySet[Record]:
-    """The forms that she is to key blind, and the participant's other copies of each.
+def _quoting(code: str) -> set[str]:
+    """The forms whose findings can quote this one: its other copies, and its follow-ups."""
+    return {code, *(spec.code for spec in catalogue.forms.values() if spec.baseline == code)}
 
-    Rules compare the copies of a form, so the findings of one can quote another.
-    """
-    return Record.objects.filter(
-        participant__records__blindfold__user=user, participant__records__form=F("form")
-    )
+
+def hidden_records(user: Account) -> QuerySet[Record]:
+    """The forms that she is to key blind, and those of the participant that can quote them."""
+    quoting = Q(participant__records__form=F("form"))
+    for spec in catalogue.forms.values():
+        if spec.baseline:
+            quoting |= Q(participant__records__form=spec.baseline, form=spec.code)
+    return Record.objects.filter(quoting, participant__records__blindfold__user=user)
+
+
+def hidden_forms(user: Account, participant: Participant) -> set[str]:
+    """Their codes, keyed or not: the checks on a new copy would quote as much."""
+    blind = Record.objects.filter(participant=participant, blindfold__user=user)
+    return {code for form in blind.values_list("form", flat=True) for code in _quoting(form)}
 
 
 def require_sight(user: Account, participant: Participant, form: str) -> None:
     """For whatever would write, or check a document against, her copies of a form."""
-    if hidden_records(user).filter(participant=participant, form=form).exists():
+    if form in hidden_forms(user, participant):
         raise Declined(
-            f"The {form} of {participant} is hidden from you until you have keyed its second entry."
+            f"The {form} of {participant} is hidden from you until you finish your second entry."
         )
 
 
