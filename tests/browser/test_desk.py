@@ -91,3 +91,25 @@ def test_a_form_from_entry_to_lock(study, open_as):
     assert (stored["B3"], stored["B4"], Record.objects.get().status) == (250, 45, "locked")
     acts = history.entries_of(record).order_by("id").values_list("user__username", flat=True)
     assert list(acts) == ["coordinator", "coordinator", "manager", "investigator", "manager"]
+
+
+def test_a_double_click_posts_once(study, open_as):
+    record = study.save(f13(), complete=True).record
+    page = open_as(study.manager)
+    page.goto(record.url("lock-form"))
+    sent = page.get_by_role("button", name="Lock the form").evaluate(
+        """(button) => {
+          const sent = [];
+          // Holds the page in place, as a slow server does.
+          addEventListener("submit", (event) => {
+            sent.push(!event.defaultPrevented);
+            event.preventDefault();
+          });
+          button.click();
+          button.click();
+          button.form.reason.dispatchEvent(new Event("input", { bubbles: true }));
+          button.click();
+          return sent;
+        }"""
+    )
+    assert sent == [True, False, True]
