@@ -146,6 +146,26 @@ def test_queries_and_second_entries_are_shown_as_open(study, record, client_of):
         assert [each.count for each in client.get(url).context["open_work"][-2:]] == expected
 
 
+def test_each_count_of_open_work_leads_to_its_rows(study, record, client_of):
+    act, now = Act(study.manager), timezone.now()
+    for state in ("open", "answered", "closed"):
+        record.queries.create(state=state, raised_at=now, updated_at=now, raised_by=study.manager)
+    locking.lock_form(act, record)
+    study.save(documents.f21(B18=""))
+    signed = study.save(documents.f206(), complete=True).record
+    signing.sign_form(Act(study.investigator), signed, signed.version)
+    study.save(documents.f216(E5=None))
+    client = client_of(study.manager)
+    for url, incomplete in (
+        (reverse("lock-study"), 2),
+        (reverse("lock-participant", args=[study.sister]), 1),
+    ):
+        open_work = client.get(url).context["open_work"]
+        counts = [each.count for each in open_work]
+        assert (counts[:2], counts[3]) == ([incomplete, 1], 2)
+        assert [len(client.get(each.url).context["rows"]) for each in open_work] == counts
+
+
 def test_locks_nest_and_rechecks_go_on(study, record):
     act = Act(study.manager, "A reason")
     locking.lock_form(act, record)

@@ -3,17 +3,19 @@
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import DurationField, Exists, ExpressionWrapper, F, OuterRef, QuerySet
+from django.db.models import DurationField, Exists, ExpressionWrapper, F, OuterRef, Q, QuerySet
 from django.db.models.functions import TruncDate
 
 from uitn.records.models import Record
-from uitn.records.states import Status
+from uitn.records.seals import Signature
+from uitn.records.states import FINISHED, Status
 from uitn.records.visibility import visible_records
 from uitn.registry.models import Account
 from uitn.review.reports.base import Chosen, Column, Report
 from uitn.review.reports.columns import whose
 from uitn.review.reports.filters import Choice, FormFilters, matching
 
+UNSIGNED = "unsigned"
 # Each band's label, and its first and last day.
 DELAYS: dict[str, tuple[str, int | None, int | None]] = {
     "before": ("Before visit", None, -1),
@@ -24,6 +26,12 @@ DELAYS: dict[str, tuple[str, int | None, int | None]] = {
     "15-30": ("15–30 days", 15, 30),
     "over-30": ("Over 30 days", 31, None),
 }
+
+
+def lacks_signature() -> Q:
+    """A form can be locked unsigned, so its status does not tell."""
+    standing = Signature.objects.filter(record=OuterRef("pk"), voided_at=None)
+    return Q(~Exists(standing), status__in=FINISHED)
 
 
 def with_delay(records: QuerySet[Record]) -> QuerySet[Any]:
@@ -37,7 +45,9 @@ def _days(count: int | None) -> timedelta | None:
 
 
 class KeyedFilters(FormFilters):
-    status = Choice(Status.choices, blank="All but voided")
+    status = Choice(
+        [*Status.choices, (UNSIGNED, "Complete or locked, unsigned")], blank="All but voided"
+    )
     delay = Choice((band, words[0]) for band, words in DELAYS.items())
     delay.label = "Days to entry"
 
@@ -66,13 +76,16 @@ class KeyedForms(Report[Record]):
             participant__study_id=chosen["participant"],
             participant__site__code=chosen["site"],
             form=chosen["form"],
-            status=chosen["status"],
             delay__gte=_days(first),
             delay__lte=_days(last),
         )
         # Given her sites in a join, SQLite sorts all their forms instead of reading 50 in order.
         visible = Exists(visible_records(user).filter(pk=OuterRef("pk")))
         found = with_delay(Record.objects.filter(visible)).filter(wanted)
-        if not chosen["status"]:
+        if chosen["status"] == UNSIGNED:
+            found = found.filter(lacks_signature())
+        elif chosen["status"]:
+            found = found.filter(status=chosen["status"])
+        else:
             found = found.exclude(status=Status.VOIDED)
         return found.select_related("participant__site", "updated_by").order_by("-updated_at", "id")

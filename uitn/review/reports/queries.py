@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from uitn.registry.models import Account
 from uitn.review.queries.models import Query
-from uitn.review.queries.states import QueryState
+from uitn.review.queries.states import UNSETTLED, QueryState
 from uitn.review.queries.visibility import visible_queries
 from uitn.review.reports.base import Chosen, Column, Report, Tally
 from uitn.review.reports.edit_checks import FindingFilters, opened_before
@@ -13,10 +13,12 @@ from uitn.review.reports.filters import Choice, FormFilters, matching
 from uitn.web.filters import days_old
 from uitn.web.paging import capped_count
 
+NOT_CLOSED = "not-closed"
+
 
 class QueryFilters(FormFilters):
     min_age = FindingFilters.base_fields["min_age"]
-    state = Choice((state.value, state.label) for state in QueryState)
+    state = Choice([*QueryState.choices, (NOT_CLOSED, "Not closed")])
 
 
 def _closed(query: Query) -> bool:
@@ -59,11 +61,12 @@ class Queries(Report[Query]):
     )
 
     def rows(self, user: Account, chosen: Chosen) -> QuerySet[Query]:
+        state = chosen["state"]
         wanted = matching(
             record__participant__study_id=chosen["participant"],
             record__participant__site__code=chosen["site"],
             record__form=chosen["form"],
-            state=chosen["state"],
+            state__in=UNSETTLED if state == NOT_CLOSED else state and [state],
             raised_at__lt=opened_before(chosen["min_age"]),
         )
         found = visible_queries(user).filter(wanted).order_by("raised_at", "id")
