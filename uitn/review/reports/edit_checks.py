@@ -41,8 +41,8 @@ def _days(label: str) -> forms.IntegerField:
 class FindingFilters(FormFilters):
     rule = Choice()
     severity = Choice((severity.value, severity.label) for severity in SEVERITIES)
-    min_age = _days("Days old, at least")
-    max_age = _days("Days old, at most")
+    min_age = _days("Min. days old")
+    max_age = _days("Max. days old")
     state = Choice(((state, state.capitalize()) for state in STATES), blank=None)
 
     def choices(self) -> dict[str, list[tuple[str, str]]]:
