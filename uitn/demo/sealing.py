@@ -9,6 +9,7 @@ from uitn.records import locking, signing, storage
 from uitn.records.models import Record
 from uitn.records.saving import save_form
 from uitn.registry.models import Account
+from uitn.review.queries.threads import raise_query
 from uitn.review.sealing.open_work import open_on_form, open_under
 
 
@@ -37,13 +38,16 @@ def seal(study: Network, at: datetime) -> None:
 
 
 def _amend(study: Network, record: Record, at: datetime) -> bool:
-    """Correct some initials on a signed form, which voids its signature."""
+    """Query some initials on a signed form. The correction answers, and voids the signature."""
     record.refresh_from_db()
     answers, team = storage.load(record), study.teams[0]
     document = canonical_values(answers, ids=True)
     for item in answers.group.items:
         if item.certified and document.get(item.key) in team.initials:
             other = next(each for each in team.initials if each != document[item.key])
+            question = "On our copy these look like someone else's initials. Please check."
+            asking = Act(study.manager, question, VIA, at - timedelta(minutes=4))
+            raise_query(asking, record, "", item.key)
             named = {"id": str(record.pk), "version": record.version}
             act = Act(team.coordinators[0], "The initials were misread.", VIA, at)
             document |= {item.key: other, "record": named}
