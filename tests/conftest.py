@@ -1,7 +1,23 @@
 import pytest
+from django.db.backends.base.operations import BaseDatabaseOperations
 from django.test import Client
 
 from tests.study import Study
+from uitn.audit import triggers
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _flush_the_trail_too():
+    """A test that commits is followed by a flush, which the trail's triggers would refuse."""
+    flush = BaseDatabaseOperations.execute_sql_flush
+
+    def unguarded(operations, statements):
+        with triggers.lifted(operations.connection.alias):
+            flush(operations, statements)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(BaseDatabaseOperations, "execute_sql_flush", unguarded)
+        yield
 
 
 @pytest.fixture

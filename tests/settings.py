@@ -12,6 +12,7 @@ os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
 from uitn.settings import *  # noqa: F403
 from uitn.settings import DATA_DIR, DATABASES
 
+AUDIT_KEY = "the key of the trail in every test"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 if "sqlite" in DATABASES["default"]["ENGINE"]:
     # A file, as in production, so that several threads can write.

@@ -2,13 +2,11 @@
 
 from pathlib import Path
 
-import environ
 from django.utils.functional import lazy
 
+from uitn import environment
 from uitn.crf.typed import MOST_BYTES
 from uitn.data_dir import data_dir, secret_in
-
-env = environ.Env()
 
 DATA_DIR = data_dir()
 _PACKAGE = Path(__file__).resolve().parent
@@ -16,9 +14,17 @@ _PACKAGE = Path(__file__).resolve().parent
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 
 # Lazy, so that a command that signs nothing leaves no file behind.
-SECRET_KEY = env.str("UITN_SECRET_KEY", "") or lazy(secret_in, str)(DATA_DIR / "secret.key")
-DEBUG = env.bool("UITN_DEBUG", False)
-ALLOWED_HOSTS = env.list("UITN_ALLOWED_HOSTS", default=["127.0.0.1", "localhost", "[::1]"])
+SECRET_KEY = environment.text("UITN_SECRET_KEY") or lazy(secret_in, str)(DATA_DIR / "secret.key")
+DEBUG = environment.flag("UITN_DEBUG")
+ALLOWED_HOSTS = environment.host_names("UITN_ALLOWED_HOSTS") or ["127.0.0.1", "localhost", "[::1]"]
+
+# True when a proxy in front speaks HTTPS, and nothing else can reach the server.
+HTTPS = environment.flag("UITN_HTTPS")
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if HTTPS else None
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = HTTPS
+SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60 if HTTPS else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = HTTPS
 
 INSTALLED_APPS = [
     "uitn.commands",
@@ -50,6 +56,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "uitn.web.headers.HeadersMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "uitn.api.middleware.JsonErrorsMiddleware",
@@ -86,19 +93,10 @@ TEMPLATES = [
 ]
 CRISPY_ALLOWED_TEMPLATE_PACKS = CRISPY_TEMPLATE_PACK = "bootstrap5"
 
-if env.str("DATABASE_URL", ""):
-    _database = env.db_url("DATABASE_URL")
-else:
-    _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "study.sqlite3"}
-if _database["ENGINE"].endswith("sqlite3"):
-    # One writer at a time, the others waiting their turn; readers never wait.
-    _database["OPTIONS"] = {
-        "transaction_mode": "IMMEDIATE",
-        "timeout": 60,
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
-    }
-DATABASES = {"default": _database | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}}
+DATABASES = {"default": environment.database("DATABASE_URL", DATA_DIR / "study.sqlite3")}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+AUDIT_KEY = env.str("UITN_AUDIT_KEY", "")  # Without it, see `audit.key`.
 
 AUTH_USER_MODEL = "registry.Account"
 AUTH_PASSWORD_VALIDATORS = [
@@ -119,7 +117,7 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 LANGUAGE_CODE = "en-us"
 USE_I18N = False
 USE_TZ = True
-TIME_ZONE = env.str("UITN_TIME_ZONE", "UTC")
+TIME_ZONE = environment.time_zone("UITN_TIME_ZONE")
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static"]
@@ -129,7 +127,8 @@ WHITENOISE_AUTOREFRESH = DEBUG
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"console": {"class": "logging.StreamHandler"}},
+    "formatters": {"no_values": {"()": "uitn.logs.WithoutValues"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "no_values"}},
     "root": {"handlers": ["console"], "level": "ERROR"},
     "loggers": {"django": {"handlers": [], "level": "ERROR"}},
 }

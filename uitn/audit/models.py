@@ -33,6 +33,11 @@ class TrailEntry(models.Model):
     # The changed paths without row numbers, between spaces, so that they can be searched.
     patterns = models.TextField()
 
+    # Set by `chain.link`, as is the id.
+    follows = models.CharField(max_length=84)  # the head when it was written
+    key_id = models.CharField(max_length=8)
+    digest = models.CharField(max_length=64)
+
     class Meta:
         indexes = (models.Index(fields=("subject", "subject_id", "id")),)
         verbose_name_plural = "trail entries"

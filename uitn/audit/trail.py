@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
@@ -10,12 +11,15 @@ from typing import TYPE_CHECKING, Any
 from django.db import connection, transaction
 from django.utils import timezone
 
+from uitn.audit import chain
+from uitn.audit.key import Key, key_to_continue
 from uitn.audit.models import Change, TrailEntry
 
 if TYPE_CHECKING:
     from uitn.registry.models import Account
 
 _WRITER_LOCK = 0x5549544E
+_is_writer = ContextVar("is_writer", default=False)
 _ROW_NUMBER = re.compile(r"\.\d+(?=\.)")
 
 
@@ -48,7 +52,11 @@ def writing() -> Iterator[None]:
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_WRITER_LOCK])
-        yield
+        token = _is_writer.set(True)
+        try:
+            yield
+        finally:
+            _is_writer.reset(token)
 
 
 def pattern_of(path: str) -> str:
@@ -78,10 +86,15 @@ def snapshot() -> Iterator[None]:
         yield
 
 
-def append(act: Act, action: str, subject: Subject, changes: Sequence[Change] = ()) -> TrailEntry:
-    """Call inside `writing()`."""
+def append(
+    act: Act, action: str, subject: Subject, changes: Sequence[Change] = (), key: Key | None = None
+) -> TrailEntry:
+    """Call inside the `writing()` that makes the change. Given `key`, the trail goes over to it."""
+    if not _is_writer.get():
+        with writing():
+            return append(act, action, subject, changes, key)
     patterns = dict.fromkeys(pattern_of(change.path) for change in changes)
-    return TrailEntry.objects.create(
+    entry = TrailEntry(
         at=act.at,
         user=act.user,
         username=act.user.get_username() if act.user else "",
@@ -96,11 +109,15 @@ def append(act: Act, action: str, subject: Subject, changes: Sequence[Change] = 
         change_data=changes,
         patterns=f" {' '.join(patterns)} ",
     )
+    last, key_id = chain.end()
+    chain.link(entry, last, key or key_to_continue(key_id))
+    entry.save(force_insert=True)
+    return entry
 
 
-def head() -> object:
+def head() -> chain.Head:
     """Differs after any act in the study, so it says whether something remembered still holds."""
-    return TrailEntry.objects.order_by("-id").values_list("id", "at").first()
+    return chain.end()[0]
 
 
 def changes_between(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[Change]:

@@ -22,7 +22,7 @@ followers: list[Callable[[trail.Act, Record, TrailEntry], None]] = []
 Cells = dict[tuple[str, str], tuple[str, Any]]
 
 
-def _cells(form: Answers | None) -> Cells:
+def cells_of(form: Answers | None) -> Cells:
     """Each value with its path, by row id and key. A segment's value is its rows' ids, in order."""
     cells: Cells = {}
     for answers in form.walk() if form else ():
@@ -37,7 +37,7 @@ def _cells(form: Answers | None) -> Cells:
 
 
 def value_changes(before: Answers | None, after: Answers) -> list[Change]:
-    old, new = _cells(before), _cells(after)
+    old, new = cells_of(before), cells_of(after)
     changes = []
     for cell, (path, value) in new.items():
         _, was = old.pop(cell, (path, None))

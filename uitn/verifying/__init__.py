@@ -1,0 +1,1 @@
+"""Check the trail, and the stored data against it. `study.verify` does it all."""

@@ -1,0 +1,30 @@
+"""Verify a whole study."""
+
+from uitn.audit import trail, triggers
+from uitn.audit.chain import Head
+from uitn.verifying import links
+from uitn.verifying.report import Progress, Report
+
+
+def verify(earlier: Head | None = None, progress: Progress = lambda what, count: None) -> Report:
+    """Check a snapshot of the default database. It writes nothing, and makes no key.
+
+    A missing or wrong key sets `key_fault`, and is not counted among the `faults`. A copy of a
+    study verifies if it keeps every id, every column of the trail, and times to the microsecond.
+    """
+    report = Report()
+
+    def advance(what: str, count: int) -> None:
+        report.checked[what] = report.checked.get(what, 0) + count
+        progress(what, count)
+
+    with trail.snapshot():
+        report.head = trail.head()
+        for name in triggers.missing():
+            report.fault(
+                f"The trigger {name} is missing, disabled or altered. `uitn migrate` puts it back."
+            )
+        links.check_chain(report, advance)
+        if earlier:
+            links.check_head(report, earlier)
+    return report
