@@ -1,0 +1,168 @@
+"""The file: a zip with a manifest, which ends in a checksum of all its other bytes."""
+
+import hashlib
+import json
+import os
+import tempfile
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import IO
+from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
+
+from uitn.backups.errors import BackupError, in_words
+
+FORMAT = 1
+MANIFEST = "manifest.json"
+# No later format may change the ending, or an older release would call its files damaged.
+_MARK = b"uitn-backup sha256:"
+_DIGITS = 64
+_BLOCK = 1 << 20
+_COMPRESSION = 3
+
+
+@dataclass
+class Manifest:
+    release: str
+    made_at: str
+    engine: str
+    demo: bool
+    migrations: list[str]
+    columns: dict[str, list[str]] = field(default_factory=dict)
+    rows: dict[str, int] = field(default_factory=dict)
+    sha256: dict[str, str] = field(default_factory=dict)
+    format: int = FORMAT
+
+
+@dataclass(frozen=True)
+class Archive:
+    members: ZipFile
+    manifest: Manifest
+
+    def add(self, name: str, chunks: Iterable[bytes]) -> None:
+        digest = hashlib.sha256()
+        with self.members.open(name, "w", force_zip64=True) as member:
+            for chunk in chunks:
+                digest.update(chunk)
+                member.write(chunk)
+        self.manifest.sha256[name] = digest.hexdigest()
+
+
+def _digest(file: IO[bytes], length: int) -> bytes:
+    """Of the first `length` bytes, after which it leaves the file."""
+    digest = hashlib.sha256()
+    file.seek(0)
+    while block := file.read(min(_BLOCK, length - file.tell())):
+        digest.update(block)
+    return digest.hexdigest().encode()
+
+
+def _stated_digest(file: IO[bytes]) -> bytes | None:
+    file.seek(max(0, file.seek(0, os.SEEK_END) - len(_MARK) - _DIGITS))
+    ending = file.read()
+    return ending.removeprefix(_MARK) if ending.startswith(_MARK) else None
+
+
+def _check_replaceable(path: Path) -> None:
+    if path.is_dir():
+        raise BackupError(f"{path} is a folder. Name a file, such as {path / 'study.uitn'}.")
+    if path.is_file():
+        with path.open("rb") as file:
+            if _stated_digest(file) or not file.tell():
+                return
+    if path.exists():
+        raise BackupError(f"{path} is not a backup, so it was left alone. Choose another name.")
+
+
+def _sync(folder: Path) -> None:
+    with suppress(OSError):  # Not every file system can sync a folder.
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[IO[bytes]]:
+    """A file for its owner alone, which gets its name only once it is all on the disk."""
+    handle, draft = tempfile.mkstemp(".partial", ".uitn-", path.parent)
+    try:
+        with os.fdopen(handle, "w+b") as file:
+            yield file
+            file.flush()
+            os.fsync(handle)
+        Path(draft).replace(path)
+    finally:
+        Path(draft).unlink(missing_ok=True)
+    _sync(path.parent)
+
+
+@contextmanager
+def writing(path: Path, manifest: Manifest) -> Iterator[Archive]:
+    _check_replaceable(path)
+    with whole_file(Path(os.path.realpath(path))) as file:
+        with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=_COMPRESSION) as members:
+            yield Archive(members, manifest)
+            members.writestr(MANIFEST, json.dumps(asdict(manifest), indent=1))
+            members.comment = _MARK + b"0" * _DIGITS
+        file.write(_digest(file, file.seek(0, os.SEEK_END) - _DIGITS))
+
+
+def damaged(how: str) -> BackupError:
+    return BackupError(f"The backup is damaged: {how}. Use another copy.")
+
+
+def _check_bytes(file: IO[bytes]) -> None:
+    stated = _stated_digest(file)
+    if stated is None:
+        raise BackupError(
+            "The file does not end as a backup does. It is cut short or otherwise damaged,"
+            " or `uitn backup` did not make it."
+        )
+    if stated != _digest(file, max(0, file.tell() - _DIGITS)):
+        raise damaged("its checksum does not match")
+
+
+def _read_manifest(members: ZipFile) -> Manifest:
+    try:
+        stated = json.loads(members.read(MANIFEST))
+        if stated["format"] > FORMAT:
+            raise BackupError(
+                f"The backup is from a newer release, {stated['release']}, in format"
+                f" {stated['format']}. Install that release or a later one."
+            )
+        return Manifest(**stated)
+    except (KeyError, TypeError, ValueError):
+        raise damaged(f"{MANIFEST} is missing or unreadable") from None
+
+
+def _check_members(archive: Archive) -> None:
+    for name, stated in archive.manifest.sha256.items():
+        if name not in archive.members.namelist():
+            raise damaged(f"{name} is missing")
+        digest = hashlib.sha256()
+        with archive.members.open(name) as member:
+            while block := member.read(_BLOCK):
+                digest.update(block)
+        if digest.hexdigest() != stated:
+            raise damaged(f"the checksum of {name} does not match")
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[Archive]:
+    """The archive, once every byte of it has been checked."""
+    if not path.is_file():
+        raise BackupError(f"{path} {'is not a file' if path.exists() else 'does not exist'}.")
+    with path.open("rb") as file:
+        _check_bytes(file)
+        try:
+            members = ZipFile(file)
+            archive = Archive(members, _read_manifest(members))
+            _check_members(archive)
+        except (BadZipFile, zlib.error, EOFError) as cause:
+            raise damaged(in_words(cause)) from None
+        with members:
+            yield archive

@@ -1,0 +1,25 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandParser
+
+from uitn.backups.saving import back_up
+from uitn.commands.backing_up import contents, working
+
+
+class Command(BaseCommand):
+    help = "Write the whole study to one file, while people go on working."
+    requires_system_checks = ()
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path, metavar="FILE", help="such as study.uitn")
+
+    def handle(self, file: Path, **_: Any) -> None:
+        with working("Backing up") as progress:
+            manifest = back_up(file, progress)
+        self.stdout.write(
+            f"Wrote {contents(manifest)} to {file} ({file.stat().st_size / 1e6:,.1f} MB).\n"
+            "It holds patients' data and is not encrypted.\n"
+            "The trail's key (UITN_AUDIT_KEY, or audit.key in the data folder) is not in it."
+            " Keep a copy of that somewhere else."
+        )

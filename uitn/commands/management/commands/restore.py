@@ -1,0 +1,25 @@
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, CommandParser
+from django.db import connection
+
+from uitn.backups.restoring import restore
+from uitn.commands.backing_up import contents, working
+
+
+class Command(BaseCommand):
+    help = "Fill an empty study from a backup, and verify its trail."
+    requires_system_checks = ()
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path, metavar="FILE", help="what `uitn backup` wrote")
+
+    def handle(self, file: Path, **_: Any) -> None:
+        with working("Restoring") as progress:
+            manifest = restore(file, progress)
+        self.stdout.write(
+            f"Restored {contents(manifest)}, as they were at {manifest.made_at}.\n"
+            f"Data folder: {settings.DATA_DIR} ({connection.display_name})"
+        )
