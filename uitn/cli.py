@@ -6,19 +6,25 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
+import django
+from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import DatabaseError
 
+from uitn.commands.overview import overview
 from uitn.data_dir import default_data_dir
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
+_HELP = ([], ["-h"], ["--help"], ["help"])
 
 
 def _choose_study(command: str) -> None:
     named = os.environ.get("UITN_DATA_DIR")
     if command == "demo" and not named:
         os.environ["UITN_DATA_DIR"] = str(default_data_dir("demo"))
+    elif sys.argv[1:] in _HELP:
+        os.environ["UITN_DATA_DIR"] = os.devnull
     elif command == "validate":
         # It reads a study's wording if there is one, but makes no folder and opens no database.
         os.environ.pop("DATABASE_URL", None)
@@ -35,6 +41,15 @@ def _database_fault(cause: DatabaseError) -> str:
     )
 
 
+def _run() -> None:
+    if sys.argv[1:] in _HELP:
+        django.setup()
+        print(overview())
+    else:
+        _ = settings.INSTALLED_APPS  # Django would pass over a faulty setting, and fail later.
+        execute_from_command_line(sys.argv)
+
+
 def main() -> None:
     command = "".join(sys.argv[1:2])
     if command in ("--version", "version"):
@@ -45,7 +60,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Messages quote whatever was typed.
     try:
-        execute_from_command_line(sys.argv)
+        _run()
     except ImproperlyConfigured as cause:
         sys.exit(f"uitn: {cause}")
     except DatabaseError as cause:

@@ -6,16 +6,23 @@ import os
 import signal
 import socket
 from argparse import ArgumentTypeError
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
 
 from django.conf import settings
 from django.core.management import CommandError, call_command
-from django.core.wsgi import get_wsgi_application
-from django.db import connections
+from django.core.servers.basehttp import get_internal_wsgi_application
+from django.db import connection, connections
 from waitress.server import create_server
+
+from uitn.backups.errors import BackupError
+from uitn.backups.saving import before_migrating
 
 LOOPBACK, PORT = "127.0.0.1", 8000
 _HIGHEST_PORT = 65535
+_MOST_WORKERS, _THREADS = 64, 8
+_MIGRATION_LOCK = int.from_bytes(b"uitn-mig")
 
 
 def port_number(typed: str) -> int:
@@ -25,12 +32,45 @@ def port_number(typed: str) -> int:
     return int(typed)
 
 
+def worker_count(typed: str) -> int:
+    """The type of a `--workers` option."""
+    if typed not in map(str, range(1, _MOST_WORKERS + 1)):
+        raise ArgumentTypeError(f"{typed!r} is not a number from 1 to {_MOST_WORKERS}")
+    if typed != "1" and not hasattr(os, "fork"):
+        raise ArgumentTypeError("this operating system runs one worker only")
+    return int(typed)
+
+
+@contextmanager
+def _one_host_at_a_time() -> Iterator[None]:
+    """Hosts that start together would otherwise each run the same migration."""
+    if connection.vendor != "postgresql":
+        yield
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+        try:
+            yield
+        finally:
+            cursor.execute("SELECT pg_advisory_unlock(%s)", [_MIGRATION_LOCK])
+
+
+def _back_up_first() -> None:
+    try:
+        if path := before_migrating():
+            print(f"The study is about to be migrated. It was backed up to {path}", flush=True)
+    except BackupError as cause:
+        raise CommandError(f"The study was not migrated, for want of a backup. {cause}") from None
+
+
 def migrate() -> None:
     if not os.access(settings.DATA_DIR, os.W_OK) or not settings.DATA_DIR.is_dir():
         raise CommandError(
             f"{settings.DATA_DIR} is not a folder that you can write to. Set UITN_DATA_DIR to one."
         )
-    call_command("migrate", verbosity=0, interactive=False)
+    _back_up_first()
+    with _one_host_at_a_time():
+        call_command("migrate", verbosity=0, interactive=False)
 
 
 def _in_url(host: str) -> str:
@@ -64,7 +104,22 @@ def host_names(host: str, address: str) -> list[str]:
     return [*names, _in_url(address)]
 
 
-def serve(host: str = LOOPBACK, port: int = PORT) -> None:
+def _server(listener: socket.socket, workers: int) -> Any:
+    application = get_internal_wsgi_application()
+    if workers > 1:
+        from uitn.workers import Workers  # Gunicorn cannot be imported on Windows.
+
+        return Workers(application, listener, workers, _THREADS)
+    return create_server(
+        application,
+        sockets=[listener],
+        threads=_THREADS,
+        ident="uitn",
+        clear_untrusted_proxy_headers=not settings.HTTPS,
+    )
+
+
+def serve(host: str = LOOPBACK, port: int = PORT, workers: int = 1) -> None:
     """Serve until interrupted. Call `migrate` first."""
     host = host.strip().strip("[]") or LOOPBACK
     with _listen(host, port) as listener:
@@ -72,14 +127,14 @@ def serve(host: str = LOOPBACK, port: int = PORT) -> None:
         names = host_names(host, address)
         if not os.environ.get("UITN_ALLOWED_HOSTS"):
             settings.ALLOWED_HOSTS = list(dict.fromkeys([*settings.ALLOWED_HOSTS, *names]))
-        server = create_server(get_wsgi_application(), sockets=[listener], threads=8, ident="uitn")
+        server = _server(listener, workers)
         connections.close_all()  # Each worker thread opens its own.
         # Waitress lets running requests finish after Ctrl+C; a service manager gets the same.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         if not ipaddress.ip_address(address).is_loopback:
             print(
                 "Other machines can reach this server, and it speaks plain HTTP:"
-                " put it behind an HTTPS proxy.\n"
+                " let only an HTTPS proxy do so.\n"
                 f"It answers to {', '.join(settings.ALLOWED_HOSTS)}."
                 " Set UITN_ALLOWED_HOSTS to change that."
             )

@@ -21,3 +21,13 @@ def launched():
         )
         yield browser
         browser.close()
+
+
+def note_violations(context, noted):
+    """Add to `noted` whatever the Content-Security-Policy blocks, in any of these tabs."""
+
+    def note(message):
+        if "Content Security Policy" in message.text.replace("-", " "):
+            noted.append(message.text)
+
+    context.on("console", note)

@@ -26,13 +26,17 @@ def study(transactional_db):
 
 @pytest.fixture
 def open_as(browser, live_server):
-    """Opens a new browser window, logged in as a user. A script error fails the test."""
+    """Opens a new browser window, logged in as a user.
+
+    A script error fails the test, and so does whatever the Content-Security-Policy blocks.
+    """
     contexts, errors = [], []
 
     def log_in(user, **options):
         context = browser.new_context(base_url=live_server.url, viewport=chromium.LAPTOP, **options)
         context.set_default_timeout(15_000)
         context.on("weberror", lambda raised: errors.append(raised.error))
+        chromium.note_violations(context, errors)
         contexts.append(context)
         page = context.new_page()
         page.goto("/accounts/login/")

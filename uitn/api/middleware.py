@@ -5,7 +5,6 @@ from typing import Any
 
 from django.contrib.auth.models import AnonymousUser
 from django.http import HttpRequest, HttpResponseBase
-from django.utils.cache import add_never_cache_headers
 
 from uitn.api import tokens
 from uitn.api.errors import CODES, Problem
@@ -44,7 +43,6 @@ class JsonErrorsMiddleware(_ForPrograms):
             response = Problem(code, _MESSAGES.get(code, CODES[code][1])).response()
             if allowed:
                 response["Allow"] = allowed
-        add_never_cache_headers(response)
         return response
 
 

@@ -4,7 +4,6 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from uitn.api import tokens
@@ -24,7 +23,6 @@ class TokenForm(forms.Form):
     )
 
 
-@never_cache
 def token_list(request: HttpRequest) -> HttpResponse:
     user, secret = account(request), ""
     form = TokenForm(request.POST if request.method == "POST" else None)

@@ -16,7 +16,6 @@ from django.middleware.csrf import CsrfViewMiddleware
 from django.shortcuts import redirect, render
 from django.utils.decorators import method_decorator
 from django.views import View
-from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt
 
 from uitn.audit import trail
@@ -64,7 +63,7 @@ def _forged(request: HttpRequest, fields: Mapping[str, str]) -> HttpResponseBase
 
 
 # Login and CSRF are checked in dispatch(), so that the typing is kept when either fails.
-@method_decorator([login_not_required, csrf_exempt, never_cache], name="dispatch")
+@method_decorator([login_not_required, csrf_exempt], name="dispatch")
 class Screen(View, ABC):
     route: ClassVar[str]
     template: ClassVar[str] = "entry/screen.html"

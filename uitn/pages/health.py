@@ -1,13 +1,11 @@
 from django.contrib.auth.decorators import login_not_required
 from django.db import Error
 from django.http import HttpRequest, JsonResponse
-from django.views.decorators.cache import never_cache
 
 from uitn.registry.models import Site
 
 
 @login_not_required
-@never_cache
 def healthz(request: HttpRequest) -> JsonResponse:
     """Reads a table, since a database that was never migrated would answer `SELECT 1`."""
     try:

@@ -5,7 +5,8 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandParser, call_command
 from django.db import connection
 
-from uitn import serving
+from uitn import environment, serving
+from uitn.crf.wording import current_wording
 from uitn.registry.models import Account
 
 
@@ -17,13 +18,27 @@ class Command(BaseCommand):
         parser.add_argument(
             "--port", type=serving.port_number, default=serving.PORT, help="default: %(default)s"
         )
+        parser.add_argument(
+            "--workers",
+            type=serving.worker_count,
+            default=1,
+            metavar="N",
+            help="server processes; about one for each core (default: 1)",
+        )
 
-    def handle(self, host: str, port: int, **_: Any) -> None:
+    def handle(self, host: str, port: int, workers: int, **_: Any) -> None:
         serving.migrate()
         self.stdout.write(f"Data folder: {settings.DATA_DIR} ({connection.display_name})")
+        if connection.vendor == "postgresql":
+            self._say_what_hosts_share()
         if not Account.objects.filter(is_administrator=True, is_active=True).exists():
             self._ask_for_administrator()
-        serving.serve(host, port)
+        serving.serve(host, port, workers)
+
+    def _say_what_hosts_share(self) -> None:
+        self.stdout.write(f"Wording: {current_wording().digest}, which every host must show.")
+        if not environment.text("UITN_SECRET_KEY"):
+            self.stdout.write("The secret key is this host's own. Several need UITN_SECRET_KEY.")
 
     def _ask_for_administrator(self) -> None:
         self.stdout.write("This study has no administrator yet.")

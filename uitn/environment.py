@@ -1,0 +1,71 @@
+"""Read settings from the environment. A value that cannot be meant is named, never guessed at."""
+
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import environ
+from django.core.exceptions import ImproperlyConfigured
+
+_YES, _NO = ("true", "yes", "on", "1"), ("false", "no", "off", "0", "")
+_POSTGRESQL, _SQLITE = "django.db.backends.postgresql", "django.db.backends.sqlite3"
+
+
+def text(name: str) -> str:
+    return os.environ.get(name, "").strip()
+
+
+def flag(name: str) -> bool:
+    if text(name).lower() not in _YES + _NO:
+        raise ImproperlyConfigured(f"{name} is {text(name)!r}. Set it to true or false.")
+    return text(name).lower() in _YES
+
+
+def host_names(name: str) -> list[str]:
+    names = text(name).replace(",", " ").split()
+    for each in names:
+        if "/" in each or ":" in each.rpartition("]")[2]:
+            raise ImproperlyConfigured(
+                f"{name} has {each!r}. Give names alone, with no https:// and no port."
+            )
+    return names
+
+
+def time_zone(name: str) -> str:
+    try:
+        return ZoneInfo(text(name)).key if text(name) else "UTC"
+    except (KeyError, ValueError, OSError):
+        raise ImproperlyConfigured(
+            f"{name} is {text(name)!r}, which is no time zone. One is America/New_York."
+        ) from None
+
+
+def _parsed(name: str) -> dict[str, Any]:
+    with warnings.catch_warnings(action="ignore"):  # Its warning would print the password.
+        try:
+            found: dict[str, Any] = environ.Env.db_url_config(text(name))
+        except ValueError:
+            found = {}
+    if found.get("ENGINE") not in (_POSTGRESQL, _SQLITE):
+        raise ImproperlyConfigured(
+            f"{name} cannot be read. Write it as postgres://user:password@host:5432/name,"
+            " with any of @ : / # ? % in the password percent-encoded."
+        )
+    return found
+
+
+def database(name: str, otherwise: Path) -> dict[str, Any]:
+    found = _parsed(name) if text(name) else {"ENGINE": _SQLITE, "NAME": otherwise}
+    if found["ENGINE"] == _SQLITE:
+        # One writer at a time, the others waiting their turn; readers never wait.
+        found["OPTIONS"] = {
+            "transaction_mode": "IMMEDIATE",
+            "timeout": 60,
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+        }
+    else:
+        # So that /healthz answers while the database's host is silent.
+        found["OPTIONS"] = {"connect_timeout": 5} | found.get("OPTIONS", {})
+    return found | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
