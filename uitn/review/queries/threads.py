@@ -51,7 +51,9 @@ def append(
     query.state, query.updated_at = states.after(before, move), act.at
     if move != Move.RAISE:
         changed = (f"{label}: from {old} to {new}" for label, old, new in corrections)
-        query.latest = "; ".join(filter(None, (text, *changed)))
+        query.latest = "; ".join(
+            filter(None, (text.removesuffix(".") if corrections else text, *changed))
+        )
     query.save()
     Message.objects.create(
         query=query, move=move, text=text, corrections=corrections, at=act.at, by=actor(act)

@@ -45,9 +45,7 @@ def _days(count: int | None) -> timedelta | None:
 
 
 class KeyedFilters(FormFilters):
-    status = Choice(
-        [*Status.choices, (UNSIGNED, "Complete or locked, unsigned")], blank="All but voided"
-    )
+    status = Choice([*Status.choices, (UNSIGNED, "Lacks a signature")], blank="All but voided")
     delay = Choice((band, words[0]) for band, words in DELAYS.items())
     delay.label = "Days to entry"
 
