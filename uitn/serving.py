@@ -104,6 +104,14 @@ def host_names(host: str, address: str) -> list[str]:
     return [*names, _in_url(address)]
 
 
+def _settle_secret_key() -> None:
+    """Made or read at the start, so that a fault in it does not wait for the first login."""
+    try:
+        str(settings.SECRET_KEY)
+    except (OSError, ValueError) as cause:
+        raise CommandError(f"The secret key cannot be made or read: {cause}") from None
+
+
 def _server(listener: socket.socket, workers: int) -> Any:
     application = get_internal_wsgi_application()
     if workers > 1:
@@ -127,6 +135,7 @@ def serve(host: str = LOOPBACK, port: int = PORT, workers: int = 1) -> None:
         names = host_names(host, address)
         if not os.environ.get("UITN_ALLOWED_HOSTS"):
             settings.ALLOWED_HOSTS = list(dict.fromkeys([*settings.ALLOWED_HOSTS, *names]))
+        _settle_secret_key()
         server = _server(listener, workers)
         connections.close_all()  # Each worker thread opens its own.
         # Waitress lets running requests finish after Ctrl+C; a service manager gets the same.

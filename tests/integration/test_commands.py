@@ -1,6 +1,5 @@
 """The commands, in this process where that is quicker, and as a user runs them where it matters."""
 
-import http.client
 import io
 import json
 import os
@@ -15,6 +14,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from tests.documents import f13, f21
+from tests.servers import started
 from uitn import serving
 from uitn.audit.models import TrailEntry
 from uitn.commands.management.commands import createsuperuser
@@ -152,26 +152,9 @@ def test_recheck_finds_what_changed_behind_its_back(study, capsys):
 
 
 def test_serve_starts_a_new_study_and_stops_cleanly(tmp_path):
-    with subprocess.Popen(
-        [*UITN, "serve", "--port", "0"],
-        env=environment(tmp_path / "new"),
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        text=True,
-    ) as server:
-        try:
-            said = ""
-            while "Serving at" not in said and (line := server.stdout.readline()):
-                said += line
-            assert "uitn createsuperuser" in said
-            port = int(re.search(r"http://127.0.0.1:(\d+)/", said)[1])
-            client = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
-            client.request("GET", "/static/admin/css/base.css")
-            assert client.getresponse().status == 200
-            client.close()
-        finally:
-            server.terminate()
-    assert server.returncode == 0
+    with started([*UITN, "serve"], environment(tmp_path / "new")) as server:
+        assert "uitn createsuperuser" in server.said
+        assert server.get("/static/admin/css/base.css").status == 200
 
 
 def test_a_port_in_use_is_named():
