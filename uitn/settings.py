@@ -1,6 +1,5 @@
 """Settings. What differs between installations comes from the environment."""
 
-import os
 from pathlib import Path
 
 from django.utils.functional import lazy
@@ -97,7 +96,7 @@ CRISPY_ALLOWED_TEMPLATE_PACKS = CRISPY_TEMPLATE_PACK = "bootstrap5"
 DATABASES = {"default": environment.database("DATABASE_URL", DATA_DIR / "study.sqlite3")}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-AUDIT_KEY = os.environ.get("UITN_AUDIT_KEY", "")  # Without it, see `audit.key`.
+AUDIT_KEY = environment.text("UITN_AUDIT_KEY")  # Without it, see `audit.key`.
 
 AUTH_USER_MODEL = "registry.Account"
 AUTH_PASSWORD_VALIDATORS = [
