@@ -69,3 +69,10 @@ def database(name: str, otherwise: Path) -> dict[str, Any]:
         # So that /healthz answers while the database's host is silent.
         found["OPTIONS"] = {"connect_timeout": 5} | found.get("OPTIONS", {})
     return found | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+
+
+def whole_number(name: str, default: int, least: int, most: int) -> int:
+    value = text(name) or str(default)
+    if not (value.isascii() and value.isdigit() and len(value) < 9 and least <= int(value) <= most):
+        raise ImproperlyConfigured(f"{name} must be a whole number from {least} to {most}.")
+    return int(value)

@@ -37,6 +37,7 @@ INSTALLED_APPS = [
     "uitn.review.queries",
     "uitn.abstraction",
     "uitn.entry",
+    "uitn.accounts",
     "uitn.records",
     "uitn.registry",
     "uitn.audit",
@@ -50,6 +51,8 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
     "bootstrap",
     "crispy_forms",
     "crispy_bootstrap5",
@@ -64,9 +67,11 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "uitn.api.middleware.TokenMiddleware",
-    "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "uitn.accounts.logins.LoginStateMiddleware",
+    "uitn.api.middleware.TokenMiddleware",
+    "uitn.accounts.held_posts.HeldPostsMiddleware",
+    "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "uitn.pages.refusals.SizeLimitMiddleware",
     "uitn.records.rechecking.DailyRecheckMiddleware",
@@ -105,9 +110,26 @@ AUTH_PASSWORD_VALIDATORS = [
         "OPTIONS": {"min_length": 10},
     },
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
+    {
+        "NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator",
+        "OPTIONS": {"user_attributes": ("username", "full_name")},
+    },
 ]
-LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
-LOGIN_REDIRECT_URL = "home"
+PASSWORD_HASHERS = [
+    "django.contrib.auth.hashers.Argon2PasswordHasher",
+    "django.contrib.auth.hashers.PBKDF2PasswordHasher",  # An older hash is replaced at login.
+]
+AUTHENTICATION_BACKENDS = ["uitn.accounts.lockout.CountingBackend"]
+LOCKOUT_FAILURES = environment.whole_number("UITN_LOCKOUT_FAILURES", 5, least=3, most=20)
+LOCKOUT_MINUTES = environment.whole_number("UITN_LOCKOUT_MINUTES", 15, least=1, most=10_080)
+IDLE_MINUTES = environment.whole_number("UITN_IDLE_MINUTES", 30, least=2, most=720)
+REQUIRE_TOTP = environment.flag("UITN_REQUIRE_TOTP")
+OTP_TOTP_ISSUER = "UITN DMS"
+OTP_TOTP_THROTTLE_FACTOR = 0  # Wrong codes count towards the lockout instead.
+SESSION_EXPIRE_AT_BROWSER_CLOSE = True
+CSRF_FAILURE_VIEW = "uitn.accounts.held_posts.stale_page"
+LOGIN_URL = "login"
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 
 DATA_UPLOAD_MAX_MEMORY_SIZE = MOST_BYTES

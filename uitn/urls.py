@@ -4,6 +4,7 @@ from uitn.pages import admin
 
 urlpatterns = [
     path("", include("uitn.pages.urls")),
+    path("", include("uitn.accounts.urls")),
     path("", include("uitn.entry.urls")),
     path("", include("uitn.abstraction.urls")),
     path("", include("uitn.review.urls")),

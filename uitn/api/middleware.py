@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.models import AnonymousUser
 from django.http import HttpRequest, HttpResponseBase
 
@@ -60,5 +61,7 @@ class TokenMiddleware(_ForPrograms):
         needs_token = self.applies(request) and getattr(view, "login_required", True)
         if needs_token and not request.user.is_authenticated:
             said = "Send a live token of an active account as “Authorization: Bearer TOKEN”."
+            if settings.REQUIRE_TOTP:
+                said += " In this study, the account must have a second factor."
             return Problem("unauthenticated", said).response()
         return None

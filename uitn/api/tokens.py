@@ -4,8 +4,10 @@ import hashlib
 import secrets
 from datetime import timedelta
 
+from django.conf import settings
 from django.utils import timezone
 
+from uitn.accounts import second_factor
 from uitn.api.models import Token
 from uitn.audit import trail
 from uitn.audit.trail import Act
@@ -47,19 +49,29 @@ def make(act: Act, name: str) -> str:
     return secret
 
 
+def _revoke(act: Act, token: Token) -> None:
+    if Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=act.at):
+        _log(act, "token revoked", token, str(token), None)
+
+
 def revoke(act: Act, token: Token) -> None:
     if token.user_id != actor(act).pk:
         actor(act).require(Right.ADMINISTER)
     with trail.writing():
-        if Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=act.at):
-            _log(act, "token revoked", token, str(token), None)
+        _revoke(act, token)
+
+
+def revoke_all(act: Act, account: Account) -> None:
+    """When her account is reset or deactivated. Call inside `trail.writing()`."""
+    for token in account.tokens.filter(revoked_at=None):
+        _revoke(act, token)
 
 
 def holder(secret: str) -> Account | None:
-    """The active user whose live token this is."""
+    """The active user whose live token this is, if she has any second factor that is required."""
     live = Token.objects.filter(revoked_at=None, user__is_active=True).select_related("user")
     token, now = live.filter(digest=_digest(secret)).first(), timezone.now()
-    if token is None:
+    if token is None or (settings.REQUIRE_TOTP and not second_factor.held_by(token.user)):
         return None
     if token.used_at is None or now - token.used_at >= USE_NOTED_EVERY:
         Token.objects.filter(pk=token.pk).update(used_at=now)

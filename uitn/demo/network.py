@@ -7,6 +7,7 @@ from itertools import count
 
 from django.contrib.auth.hashers import make_password
 
+from uitn.accounts import lockout
 from uitn.audit.trail import Act
 from uitn.crf.staff import Skill
 from uitn.records.registering import register
@@ -107,5 +108,6 @@ def _open_accounts(act: Act, sites: dict[str, Site], hashed: str) -> dict[str, A
 def reset_passwords(password: str) -> None:
     hashed = make_password(password)
     for account in Account.objects.filter(username__in=ACCOUNTS):
-        account.password = hashed
+        account.password, account.must_change_password = hashed, False
         register(Act(None, via=VIA), account)
+        lockout.lift(Act(None, via=VIA), account)

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from uitn.exporting import codebook_page
-from uitn.pages import accounts, corrections, enrolment, facts, health, home, listing, participant
+from uitn.pages import corrections, enrolment, facts, health, home, listing, participant
 from uitn.pages.audit.views import audit
 from uitn.pages.exports import export
 from uitn.web.paths import FORM, PARTICIPANT
@@ -12,9 +12,6 @@ urlpatterns = [
     path("healthz", health.healthz, name="healthz"),
     path("export/", export, name="export"),
     path("codebook/", codebook_page.show, name="codebook"),
-    path("accounts/login/", accounts.log_in, name="login"),
-    path("accounts/logout/", accounts.log_out, name="logout"),
-    path("accounts/password/", accounts.change_password, name="change-password"),
     path("participants/", listing.participants, name="participants"),
     path("participants/find/", listing.find, name="find"),
     path("participants/enrol/", enrolment.enrol, name="enrol"),

@@ -10,10 +10,10 @@ from uitn.audit.trail import Act, Subject
 from uitn.records import rechecking
 from uitn.records.errors import Declined, check_reason
 from uitn.registry.models import Account, Certification, Site, Staff
-from uitn.registry.roles import SITE_ROLES, Right
+from uitn.registry.roles import SITE_ROLES, Right, Role
 
 Entry = Site | Staff | Certification | Account
-_UNLOGGED = ("id", "password", "last_login")
+UNLOGGED = ("id", "password", "last_login", "login_series")
 
 
 @dataclass(frozen=True)
@@ -28,23 +28,23 @@ def register(
     sites: Iterable[Site] | None = None,
     *,
     recheck: bool = True,
-    right: Right = Right.ADMINISTER,
+    right: Right | None = Right.ADMINISTER,
 ) -> Registered:
     """Store a new or changed entry, with its trail, or raise `Declined`.
 
     `sites` replaces those of a staff member or an account. A caller that stores several things
     of one person may pass `recheck=False`, and call `recheck_forms_of` once. Only the move of a
-    whole study passes another `right`.
+    whole study passes another `right`, and only a change of one's own password passes none.
     """
-    if act.user:
+    if act.user and right:
         act.user.require(right)
     check_reason(act.reason)
     with trail.writing():
         model: Any = type(entry)
         stored = model.objects.filter(pk=entry.pk).first()
-        before = _described(stored, None) if stored else {}
+        before = described(stored, None) if stored else {}
         sites = None if sites is None else list(sites)
-        changes = trail.changes_between(before, _described(entry, sites))
+        changes = trail.changes_between(before, described(entry, sites))
         if isinstance(entry, Account):
             check_account(entry, _sites(entry, sites))
             changes += _password_change(stored, entry)
@@ -55,7 +55,7 @@ def register(
         entry.save()
         if sites is not None and isinstance(entry, Staff | Account):
             entry.sites.set(sites)
-        trail.append(act, _action(stored, changes), subject_of(entry), changes)
+        trail.append(act, _action(stored, entry, changes), subject_of(entry), changes)
         if recheck and (person := person_of(entry)):
             return Registered(True, recheck_forms_of(act, person))
         return Registered(changed=True)
@@ -97,12 +97,12 @@ def _sites(entry: Staff | Account, given: list[Site] | None) -> list[Site]:
     return [] if entry._state.adding else list(entry.sites.all())
 
 
-def _described(entry: Entry, sites: list[Site] | None) -> dict[str, Any]:
+def described(entry: Entry, sites: list[Site] | None) -> dict[str, Any]:
     """Plain values, with no blanks."""
     values: dict[str, Any] = {}
     for field in entry._meta.concrete_fields:
         value = getattr(entry, field.attname)
-        if field.name not in _UNLOGGED and value not in (None, ""):
+        if field.name not in UNLOGGED and value not in (None, ""):
             values[field.name] = value if isinstance(value, bool) else str(value)
     if isinstance(entry, Staff | Account) and (held := _sites(entry, sites)):
         values["sites"] = ", ".join(sorted(site.code for site in held))
@@ -116,9 +116,18 @@ def _password_change(stored: Entry | None, account: Account) -> list[Change]:
     return [Change("", "password", "password", None, "changed" if stored else "set")]
 
 
-def _action(stored: Entry | None, changes: list[Change]) -> str:
+def _action(stored: Entry | None, entry: Entry, changes: list[Change]) -> str:
     if stored is None:
         return "created"
     if any(change.key == "withdrawn_from" and change.old is None for change in changes):
         return "withdrawn"
-    return "password changed" if [c.key for c in changes] == ["password"] else "changed"
+    if not (isinstance(stored, Account) and isinstance(entry, Account)):
+        return "changed"
+    if stored.is_active != entry.is_active:
+        return "reactivated" if entry.is_active else "deactivated"
+    keys = {change.key for change in changes}
+    if keys & {f"is_{role}" for role in Role}:
+        return "roles changed"
+    if keys - {"must_change_password"} == {"password"}:
+        return "password reset" if entry.must_change_password else "password changed"
+    return "changed"

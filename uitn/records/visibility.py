@@ -13,7 +13,7 @@ from uitn.registry.roles import Right
 
 HIDDEN = "hidden"  # in place of a standing
 
-REGISTRY_SUBJECTS = ("site", "staff", "certification", "account")
+REGISTRY_SUBJECTS = ("site", "staff", "certification", "account", "login")
 _UUID_LENGTH = 36
 
 

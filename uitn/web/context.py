@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.conf import settings
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
@@ -19,5 +18,4 @@ def page_frame(request: HttpRequest) -> dict[str, Any]:
         if isinstance(user, Account)
         else {},
         "study_lock": SimpleLazyObject(lock_over),
-        "is_demo": (settings.DATA_DIR / DEMO_MARKER).exists(),
     }

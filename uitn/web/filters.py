@@ -3,12 +3,14 @@
 from datetime import date, datetime
 
 from django import template
+from django.conf import settings
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from uitn.crf.dates import show_date
 from uitn.crf.times import HOUR, show_time
+from uitn.web.context import DEMO_MARKER
 
 register = template.Library()
 
@@ -32,6 +34,12 @@ def moment(when: datetime | None) -> str:
 @register.filter
 def days_old(when: datetime) -> int:
     return (timezone.localdate() - timezone.localdate(when)).days
+
+
+@register.simple_tag
+def is_demo() -> bool:
+    """A tag, since the page for a server error is rendered with no context."""
+    return (settings.DATA_DIR / DEMO_MARKER).exists()
 
 
 @register.simple_tag

@@ -3,10 +3,12 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.auth import password_validation, update_session_auth_hash
+from django.db.models import QuerySet
 from django.http import HttpRequest
 
+from uitn.accounts import lockout, resets, second_factor
 from uitn.pages.admin.base import ReasonedForm
 from uitn.pages.admin.staff import AtSitesAdmin
 from uitn.records.errors import Declined
@@ -26,10 +28,17 @@ def _password_field(label: str) -> forms.CharField:
 class AccountForm(ReasonedForm):
     password1 = _password_field("New password")
     password2 = _password_field("New password again")
+    unlock = forms.BooleanField(label="Lift the lockout", required=False)
+    reset_second_factor = forms.BooleanField(
+        label="Reset the second factor",
+        required=False,
+        help_text="For a lost phone. Make sure who is asking. Ends her logins and API tokens.",
+    )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         rules = password_validation.password_validators_help_texts()
+        rules = [*rules, "Unless the account is yours, she must replace it when she logs in."]
         if self.instance.pk:
             self.fields["password1"].required = self.fields["password2"].required = False
             rules = ["Leave both blank to keep the password.", *rules]
@@ -43,8 +52,9 @@ class AccountForm(ReasonedForm):
         return username
 
     def clean_password1(self) -> str:
+        names = {key: self.cleaned_data.get(key, "") for key in ("username", "full_name")}
         if password := self.cleaned_data["password1"]:
-            password_validation.validate_password(password, self.instance)
+            password_validation.validate_password(password, Account(**names))
         return str(password)
 
     def clean(self) -> None:
@@ -58,26 +68,62 @@ class AccountForm(ReasonedForm):
         except Declined as cause:
             raise forms.ValidationError(str(cause)) from None
 
-    def save(self, commit: bool = True) -> Any:
-        if password := self.cleaned_data["password1"]:
-            self.instance.set_password(password)
-        return super().save(commit)
-
 
 class AccountAdmin(AtSitesAdmin):
     form = AccountForm
-    list_display = ("username", "full_name", "role_names", "site_codes", "is_active", "last_in")
+    list_display = (
+        *("username", "full_name", "role_names", "site_codes"),
+        *("is_active", "login_state", "last_in"),
+    )
     list_filter = ("sites", "is_active")
     search_fields = ("username", "full_name")
 
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Account]:
+        return (
+            super()
+            .get_queryset(request)
+            .annotate(locked_until=lockout.locked_until(), has_factor=second_factor.held())
+        )
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return ("login_state",) if obj else ()
+
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
-        passwords = ("password1", "password2") if self.has_change_permission(request) else ()
-        return ("username", "full_name", _FLAGS[0], _FLAGS[1:], "sites", *passwords)
+        fields = ["username", "full_name", _FLAGS[0], _FLAGS[1:], "sites"]
+        fields += self.get_readonly_fields(request, obj)
+        if self.has_change_permission(request):
+            fields += ["unlock"] if obj and obj.locked_until else []
+            fields += ["reset_second_factor"] if obj and obj.has_factor else []
+            fields += ["password1", "password2"]
+        return fields
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
-        super().save_related(request, form, formsets, change)
-        if form.cleaned_data["password1"]:
-            update_session_auth_hash(request, form.instance)  # If it is her own, she stays in.
+        account, typed = form.instance, form.cleaned_data
+        act, password = self.act(request, form), typed["password1"]
+        if password:
+            account.set_password(password)
+            account.must_change_password = account != request.user
+        remedies = {"unlock", "reset_second_factor"}.intersection(form.changed_data)
+        # With only a remedy ticked, "nothing was different" would be untrue.
+        if not remedies or set(form.changed_data) - remedies - {"reason"}:
+            super().save_related(request, form, formsets, change)
+        if (typed["unlock"] or password) and lockout.lift(act, account):
+            messages.success(request, f"The lockout of {account} is lifted.")
+        if typed["reset_second_factor"] and resets.reset_second_factor(act, account):
+            messages.success(request, f"The second factor of {account} is reset.")
+        if change and (password or not account.is_active):
+            resets.withdraw_access(act, account)
+        if password and not typed["reset_second_factor"]:
+            update_session_auth_hash(request, account)  # If it is her own, she stays in.
+
+    @admin.display(description="login")
+    def login_state(self, account: Any) -> str:
+        states = {
+            f"Locked out until {moment(account.locked_until)}": account.locked_until,
+            "Must change password": account.must_change_password,
+            "Password and code" if account.has_factor else "Password only": True,
+        }
+        return " · ".join(words for words, holds in states.items() if holds)
 
     @admin.display(description="roles")
     def role_names(self, account: Account) -> str:

@@ -16,6 +16,7 @@ from django.template.response import TemplateResponse
 from django.urls import reverse
 from django.utils.decorators import method_decorator
 
+from uitn.accounts.views import log_out
 from uitn.audit import trail
 from uitn.audit.models import TrailEntry
 from uitn.audit.trail import Act
@@ -46,6 +47,11 @@ class RegistrySite(admin.AdminSite):
             return redirect_to_login(wanted, resolve_url(settings.LOGIN_URL))
         request.user.require(Right.READ_REGISTRY)
         return redirect("admin:index")
+
+    @method_decorator(login_not_required)
+    def logout(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        """The admin's own would write no trail."""
+        return log_out(request)
 
     def password_change(self, request: HttpRequest, extra_context: Any = None) -> Any:
         """The admin's own page would write no trail."""
@@ -88,9 +94,12 @@ class RegistryAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         """`save_related` stores the entry, together with its sites."""
 
-    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+    def act(self, request: HttpRequest, form: Any) -> Act:
         assert isinstance(request.user, Account)
-        act, entry = Act(request.user, form.cleaned_data["reason"], via="admin"), form.instance
+        return Act(request.user, form.cleaned_data["reason"], via="admin")
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        act, entry = self.act(request, form), form.instance
         stored = [registering.register(act, entry, form.cleaned_data.get("sites"), recheck=False)]
         for row in (row for formset in formsets for row in formset.forms if row.has_changed()):
             row.instance.staff = entry

@@ -41,6 +41,9 @@ class Account(AbstractBaseUser):
     sites = models.ManyToManyField(
         Site, blank=True, help_text="Where she is a coordinator or an investigator."
     )
+    must_change_password = models.BooleanField(default=False, db_default=False, editable=False)
+    # Raised to end all her logins.
+    login_series = models.PositiveIntegerField(default=0, db_default=0, editable=False)
 
     objects: ClassVar[AccountManager] = AccountManager()
 
@@ -51,6 +54,9 @@ class Account(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.full_name or self.username
+
+    def get_session_auth_hash(self) -> str:
+        return f"{super().get_session_auth_hash()}.{self.login_series}"
 
     @property
     def roles(self) -> list[Role]:

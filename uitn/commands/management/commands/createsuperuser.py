@@ -24,9 +24,9 @@ def _free_username(typed: str) -> str:
     return account.username
 
 
-def _new_password() -> str:
+def _new_password(username: str) -> str:
     password = getpass("Password: ")
-    password_validation.validate_password(password)
+    password_validation.validate_password(password, Account(username=username))
     if getpass("Password again: ") != password:
         raise ValidationError("The two passwords differ.")
     return password
@@ -62,7 +62,7 @@ class Command(BaseCommand):
     def _given(self, username: str) -> tuple[str, str]:
         if not username or not (password := os.environ.get(PASSWORD)):
             raise CommandError(f"Run this in a terminal, or give --username and set {PASSWORD}.")
-        password_validation.validate_password(password)
+        password_validation.validate_password(password, Account(username=username))
         return _free_username(username), password
 
     def _ask(self, username: str) -> tuple[str, str]:
@@ -71,7 +71,7 @@ class Command(BaseCommand):
         else:
             username = self._until_valid(lambda: _free_username(input("Username: ")))
         self.stdout.write("\n".join(password_validation.password_validators_help_texts()))
-        return username, self._until_valid(_new_password)
+        return username, self._until_valid(lambda: _new_password(username))
 
     def _until_valid(self, ask: Callable[[], str]) -> str:
         while True:

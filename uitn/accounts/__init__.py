@@ -1,0 +1,1 @@
+"""Logging in: passwords, lockout, the second factor and the idle timeout."""
