@@ -46,7 +46,9 @@ def find_key() -> Key | None:
         except (FileNotFoundError, NotADirectoryError):
             return None
         except OSError as cause:
-            raise KeyFault(f"The trail's key, {source}, cannot be read: {cause.strerror}.") from None
+            raise KeyFault(
+                f"The trail's key, {source}, cannot be read: {cause.strerror}."
+            ) from None
     if len(secret) < SHORTEST:
         raise KeyFault(f"The trail's key, {source}, must have at least {SHORTEST} characters.")
     return Key(secret)

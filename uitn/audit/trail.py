@@ -82,7 +82,8 @@ def snapshot() -> Iterator[None]:
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
                 cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-        head()  # Both databases fix the snapshot at the first read.
+        # Both databases fix the snapshot at the first read. This one works before `migrate` too.
+        TrailEntry.objects.exists()
         yield
 
 

@@ -16,6 +16,10 @@ from uitn.crf.kinds import HIGHEST_CODE
 SHIPPED = Path(__file__).with_name("provisional.toml")
 
 
+def digest_of(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
 @dataclass(frozen=True)
 class Wording:
     """One version of the wording. It is kept as JSON so that equal wordings compare equal."""
@@ -24,7 +28,7 @@ class Wording:
 
     @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(self.text.encode()).hexdigest()[:16]
+        return digest_of(self.text)
 
     @cached_property
     def forms(self) -> dict[str, dict[str, dict[str, Any]]]:

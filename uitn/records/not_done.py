@@ -7,7 +7,7 @@ from uitn.records.acts import actor, reread
 from uitn.records.casebook import Casebook
 from uitn.records.errors import Declined, check_reason
 from uitn.records.models import NotDone
-from uitn.records.participant_trail import log
+from uitn.records.participant_trail import NOT_DONE, log
 from uitn.records.states import Status
 from uitn.registry.models import Participant
 from uitn.registry.roles import Right
@@ -24,7 +24,7 @@ def mark_not_done(act: Act, participant: Participant, spec: FormSpec) -> NotDone
             raise Declined(f"Her {spec.code} has been keyed, so it is not expected.")
         if participant.not_done.filter(form=spec.code, withdrawn_at=None).exists():
             raise Declined(f"Her {spec.code} is already marked as not done.")
-        log(act, "marked not done", participant, {}, {spec.code: "not done"})
+        log(act, "marked not done", participant, {}, {spec.code: NOT_DONE})
         mark = participant.not_done.create(
             form=spec.code, reason=act.reason.strip(), marked_at=act.at, marked_by=actor(act)
         )
@@ -45,5 +45,5 @@ def withdraw_mark(act: Act, participant: Participant, spec: FormSpec) -> bool:
     marks = participant.not_done.filter(form=spec.code, withdrawn_at=None)
     if not marks.update(withdrawn_at=act.at):
         return False
-    log(act, "expected again", participant, {spec.code: "not done"}, {})
+    log(act, "expected again", participant, {spec.code: NOT_DONE}, {})
     return True

@@ -13,6 +13,9 @@ SUBJECT = "participant"
 ID_CORRECTED = "ID corrected"
 # Its one change has the form's code as key, the record's id as old and the new holder's ID as new.
 FORM_MOVED = "form moved away"
+RANDOMIZED_ANYWAY = "randomized while not shown as eligible"
+REMARKS = (FORM_MOVED, RANDOMIZED_ANYWAY)  # Their changes are not to her own values.
+NOT_DONE = "not done"  # the value, under a form's code, while it is marked so
 
 
 def described(participant: Participant) -> dict[str, Any]:

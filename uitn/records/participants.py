@@ -14,7 +14,7 @@ from uitn.crf.unreadable import Unreadable, quoted
 from uitn.records.acts import actor, check_unlocked, reread
 from uitn.records.casebook import Casebook
 from uitn.records.errors import Declined, NeedsConfirmation, check_reason
-from uitn.records.participant_trail import described, log
+from uitn.records.participant_trail import RANDOMIZED_ANYWAY, described, log
 from uitn.records.visibility import sees_standing
 from uitn.registry.models import Participant, Site
 from uitn.registry.roles import Right
@@ -104,5 +104,5 @@ def set_facts(
                 raise NeedsConfirmation(f"She is not eligible on that date. {standing.reason}")
             check_reason(act.reason, "randomizing someone who is not shown as eligible")
             shown = {"standing": f"{Eligibility(standing.eligibility).label}. {standing.reason}"}
-            log(act, "randomized while not shown as eligible", participant, {}, shown)
+            log(act, RANDOMIZED_ANYWAY, participant, {}, shown)
     return participant

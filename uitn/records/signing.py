@@ -28,6 +28,12 @@ def digest_of(record: Record, answers: Answers) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
+def stated(signature: Signature) -> str:
+    """The signature as the trail has it. `verify` compares the two, so these words stay."""
+    signed = f"{signature.name}, version {signature.version}, SHA-256 {signature.digest}"
+    return f"{signature.meaning} ({signed})"
+
+
 def sign_form(act: Act, record: Record, version: int) -> Signature:
     """Sign the version that she saw. The caller has just checked her password."""
     with acting_on(act, record, Right.SIGN, Step.SIGN, version) as (_, form):
@@ -40,8 +46,7 @@ def sign_form(act: Act, record: Record, version: int) -> Signature:
             meaning=MEANING,
             signed_at=act.at,
         )
-        stated = f"{MEANING} (Version {version}, SHA-256 {signature.digest})"
-        take_step(replace(act, reason=stated), form.record, Step.SIGN)
+        take_step(replace(act, reason=stated(signature)), form.record, Step.SIGN)
     return signature
 
 

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import QuerySet
 
 T = TypeVar("T")
 SIZE = 100
 # What a value of the wrong type or shape raises, in a driver or in our own readers.
-GARBAGE = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError)
+GARBAGE = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, ObjectDoesNotExist)
 
 
 def values_of(rows: QuerySet[Any], column: str = "pk") -> Iterator[list[Any]]:

@@ -180,7 +180,9 @@ def check_head(report: Report, earlier: Head) -> None:
     if earlier == START or kept.exists():
         report.notes.append(f"The earlier head, entry {earlier.number}, is in the trail.")
     elif earlier.number > report.head.number:
-        report.fault(f"The tail is cut. {_entries(report.head.number + 1, earlier.number)} removed.")
+        report.fault(
+            f"The tail is cut. {_entries(report.head.number + 1, earlier.number)} removed."
+        )
     else:
         report.fault(
             f"Entry {earlier.number} is not the earlier head. The tail was cut and the study went"

@@ -2,7 +2,8 @@
 
 from uitn.audit import trail, triggers
 from uitn.audit.chain import Head
-from uitn.verifying import links
+from uitn.verifying import forms, links, registry
+from uitn.verifying.comparing import compare
 from uitn.verifying.report import Progress, Report
 
 
@@ -27,4 +28,8 @@ def verify(earlier: Head | None = None, progress: Progress = lambda what, count:
         links.check_chain(report, advance)
         if earlier:
             links.check_head(report, earlier)
+        for kind in (*registry.kinds(), forms.Forms(), forms.Diaries(), forms.Threads()):
+            compare(kind, report, advance)
+        registry.check_study_lock(report)
+        forms.check_wordings(report)
     return report

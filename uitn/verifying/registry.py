@@ -1,0 +1,138 @@
+"""Participants, locks, sites, staff, certifications and accounts."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from uitn.api.models import Token
+from uitn.audit.models import TrailEntry
+from uitn.records import locking, participant_trail, registering
+from uitn.records.history import Cells
+from uitn.records.models import NotDone
+from uitn.records.seals import Lock
+from uitn.records.states import Step
+from uitn.registry.models import Account, Certification, Participant, Site, Staff
+from uitn.verifying import batches
+from uitn.verifying.comparing import Kind, deed, deed_of, differences, plain
+from uitn.verifying.report import Report
+
+_LOCK = "the lock"
+
+
+class Renames:
+    """An entry calls a site or a participant by the name of its day."""
+
+    def __init__(self, key: str, **about: str) -> None:
+        def read(pks: Sequence[int]) -> list[tuple[int, Any, Any]]:
+            return [
+                (entry.pk, change.old, change.new)
+                for entry in TrailEntry.objects.filter(pk__in=pks).order_by("pk")
+                for change in entry.changes
+                if change.key == key and change.old
+            ]
+
+        self._renames = [
+            rename
+            for pks in batches.values_of(TrailEntry.objects.filter(**about))
+            for rename in batches.readable(read, pks, lambda pk: (pk, None, None))
+        ]
+
+    def today(self, name: str, entry: TrailEntry) -> str:
+        for pk, old, new in self._renames:
+            if pk > entry.pk and old == name:
+                name = new
+        return name
+
+
+def _logged_lock(entries: Sequence[TrailEntry]) -> Cells:
+    steps = [entry for entry in entries if entry.action in (Step.LOCK.value, Step.UNLOCK.value)]
+    locked = steps and steps[-1].action == Step.LOCK.value
+    return plain({_LOCK: deed_of(steps[-1])}) if locked else {}
+
+
+def _stored_lock(lock: Lock | None) -> Cells:
+    return plain({_LOCK: deed(lock.locked_by_id, lock.locked_at)}) if lock else {}
+
+
+def check_study_lock(report: Report) -> None:
+    study = locking.STUDY
+
+    def faults(_: object) -> list[str]:
+        entries = TrailEntry.objects.filter(subject=study.kind, subject_id=str(study.id))
+        stored = _stored_lock(Lock.objects.filter(participant=None).first())
+        return list(differences(stored, _logged_lock(list(entries.order_by("id")))))
+
+    for fault in batches.readable(faults, [study], lambda _: f"{_LOCK} cannot be read."):
+        report.fault(f"{study.name}: {fault}")
+
+
+class Participants(Kind):
+    plural, subject, model = "participants", participant_trail.SUBJECT, Participant
+
+    def __init__(self, sites: Renames) -> None:
+        ids = Renames("study_id", subject=self.subject, action=participant_trail.ID_CORRECTED)
+        self.renamed = {"site": sites, "screened_before_as": ids}
+
+    def stored(self, pks: Sequence[Any]) -> dict[Any, Cells]:
+        # Fetched apart, since a join would pass over one whose site is gone.
+        found = Participant.objects.filter(pk__in=pks).prefetch_related(
+            "site", "screened_before_as"
+        )
+        cells = {each.pk: plain(participant_trail.described(each)) for each in found.order_by("pk")}
+        for mark in NotDone.objects.filter(participant__in=pks, withdrawn_at=None):
+            said = deed(mark.marked_by_id, mark.marked_at, mark.reason)
+            cells[mark.participant_id] |= plain({f"{mark.form} not done": said})
+        for lock in Lock.objects.filter(participant__in=pks):
+            cells[lock.participant_id] |= _stored_lock(lock)
+        return cells
+
+    def logged(self, entries: list[TrailEntry]) -> Cells:
+        values: dict[str, Any] = {}
+        for entry in entries:
+            for _, key, _, old, new in entry.change_data:
+                if participant_trail.NOT_DONE in (old, new):
+                    values[f"{key} not done"] = new and deed_of(entry, entry.reason)
+                elif entry.action not in participant_trail.REMARKS:
+                    renames = self.renamed.get(key)
+                    values[key] = renames.today(new, entry) if renames and new else new
+        return plain(values) | _logged_lock(entries)
+
+
+class Registered(Kind):
+    def __init__(self, model: type[registering.Entry], plural: str, sites: Renames) -> None:
+        self.model, self.plural, self.sites = model, plural, sites
+        self.subject = model.__name__.lower()
+        self.fields = {f.name for f in model._meta.concrete_fields} - set(registering.UNLOGGED)
+
+    def stored(self, pks: Sequence[Any]) -> dict[Any, Cells]:
+        found: Any = self.model._base_manager.filter(pk__in=pks)
+        if self.model in (Staff, Account):
+            found = found.prefetch_related("sites")
+        cells = {each.pk: plain(registering.described(each, None)) for each in found}
+        if self.model is Account:
+            for token in Token.objects.filter(user__in=pks, revoked_at=None):
+                cells[token.user_id] |= plain({f"token {str(token)!r}": "live"})
+        return cells
+
+    def logged(self, entries: list[TrailEntry]) -> Cells:
+        values: dict[str, Any] = {}
+        for entry in entries:
+            for _, key, _, old, new in entry.change_data:
+                if key == "sites":
+                    codes = (self.sites.today(code, entry) for code in (new or "").split(", "))
+                    values[key] = ", ".join(sorted(codes)) or None
+                elif key == "token":
+                    values[f"token {new or old!r}"] = new and "live"
+                elif key in self.fields:
+                    values[key] = new
+        return plain(values)
+
+
+def kinds() -> list[Kind]:
+    sites = Renames("code", subject="site")
+    return [
+        Registered(Site, "sites", sites),
+        Registered(Staff, "staff", sites),
+        Registered(Certification, "certifications", sites),
+        Registered(Account, "accounts", sites),
+        Participants(sites),
+    ]
