@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,9 @@ from django.db import connection
 
 from uitn.backups.restoring import restore
 from uitn.commands.backing_up import contents, working
+from uitn.verifying.study import verify
+
+RESTORED_WITH_FAULTS = 3
 
 
 class Command(BaseCommand):
@@ -23,3 +27,15 @@ class Command(BaseCommand):
             f"Restored {contents(manifest)}, as they were at {manifest.made_at}.\n"
             f"Data folder: {settings.DATA_DIR} ({connection.display_name})"
         )
+        self.stdout.flush()
+        with working("Verifying") as progress:
+            report = verify(progress=progress)
+        self.stdout.write("\n".join(report.lines()))
+        if report.key_fault:
+            self.stdout.write(
+                "All the data are back, but nothing can be saved until the study has its key."
+                " Then run `uitn verify`. If the key is lost for good, run `uitn replace_key`."
+            )
+        if report.fault_count:
+            self.stdout.write("The study was restored as the backup has it, faults included.")
+            sys.exit(RESTORED_WITH_FAULTS)
