@@ -139,10 +139,16 @@ def _usable_key(report: Report) -> Key | None:
     except KeyFault as cause:
         report.key_fault = str(cause)
         return None
-    if key and TrailEntry.objects.filter(key_id=key.id).exists():
+    # A few entries that name another key are forged, unless the study went over to it.
+    named = chain.end()[1]
+    replaced = TrailEntry.objects.filter(subject=KEY.kind, subject_id=KEY.id, key_id=named).exists()
+    if key and (
+        key.id == named or (not replaced and TrailEntry.objects.filter(key_id=key.id).exists())
+    ):
+        report.notes.append(f"The key is {key.id}.")
         return key
     has = f"this is key {key.id}: the wrong key" if key else "there is no key here"
-    report.key_fault = f"It is written under key {chain.end()[1]!r}, but {has}. {where_to_put_it()}"
+    report.key_fault = f"It is written under key {named!r}, but {has}. {where_to_put_it()}"
     return None
 
 

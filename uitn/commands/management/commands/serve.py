@@ -7,6 +7,7 @@ from django.db import connection
 
 from uitn import environment, serving
 from uitn.crf.wording import current_wording
+from uitn.audit.chain import require_key
 from uitn.registry.models import Account
 
 
@@ -28,6 +29,7 @@ class Command(BaseCommand):
 
     def handle(self, host: str, port: int, workers: int, **_: Any) -> None:
         serving.migrate()
+        require_key()
         self.stdout.write(f"Data folder: {settings.DATA_DIR} ({connection.display_name})")
         if connection.vendor == "postgresql":
             self._say_what_hosts_share()
