@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check \
 	--constraint requirements.lock --editable
 PYTEST := $(BIN)/pytest -n 2 --dist worksteal -rfEs
 
-.PHONY: help demo run test test-postgres lint bench lock screenshots
+.PHONY: help demo run test test-postgres lint bench lock screenshots backup-fixture
 
 help:
 	@echo "make demo           open a synthetic study"
@@ -19,6 +19,7 @@ help:
 	@echo "make bench          measure speed against the targets (needs Chromium)"
 	@echo "make lock           write requirements.lock again (needs uv)"
 	@echo "make screenshots    take the pictures in docs/images again (needs Chromium)"
+	@echo "make backup-fixture write this release's backup for the tests"
 
 demo: .venv/.installed
 	UITN_DATA_DIR="$${UITN_DATA_DIR:-data/demo}" $(BIN)/uitn demo $(ARGS)
@@ -53,6 +54,9 @@ lock:
 
 screenshots: .venv/.installed-dev
 	$(BIN)/python -m docs.screenshots
+
+backup-fixture: .venv/.installed-dev
+	$(BIN)/python -m tests.backups
 
 .venv/.made:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
