@@ -1,5 +1,7 @@
 """Big studies, made quickly: a small demo's participants, copied in SQL with all that is theirs."""
 
+import json
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -14,14 +16,17 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import CharField, Field, Model, UUIDField
 
 from benchmarks.harness import expect
+from uitn.audit import chain, trail
 from uitn.audit.models import TrailEntry
 from uitn.crf.catalogue import Trial
 from uitn.demo import casting, filling
-from uitn.records import history, participant_trail
-from uitn.registry.models import Participant
+from uitn.records import participant_trail
+from uitn.registry.models import Participant, Staff
 
 SEED_SIZE = 100
 _ID_STEP = 1_000_000  # above every id in the seed
+_UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+_GAP = "<copy>"
 
 
 @contextmanager
@@ -41,7 +46,7 @@ def database_named(name: str) -> BaseDatabaseWrapper:
 
 
 def _models_to_copy() -> set[type[Model]]:
-    """Participants, the trail, and every model that leads to a participant by foreign keys."""
+    """Participants, and every model that leads to a participant by foreign keys."""
     found: set[type[Model]] = {Participant}
     while more := {
         model
@@ -49,7 +54,7 @@ def _models_to_copy() -> set[type[Model]]:
         if model not in found and any(f.related_model in found for f in model._meta.concrete_fields)
     }:
         found |= more
-    return found | {TrailEntry}
+    return found
 
 
 def _stamped(column: str, at: int) -> str:
@@ -63,13 +68,8 @@ def _value(field: "Field[Any, Any]", copied: set[type[Model]]) -> str:
     shifted = f"{column} + copy * {_ID_STEP}"
     if field.model is Participant and field.name == "study_id":
         return "format('9%03d%04d', copy, seed.id)"
-    if field.model is TrailEntry and field.name == "participant_pk":
-        return shifted
-    if field.model is TrailEntry and field.name == "subject_id":
-        return (
-            f"CASE subject WHEN '{history.SUBJECT}' THEN {_stamped(column, 15)}"
-            f" WHEN '{participant_trail.SUBJECT}' THEN {shifted} ELSE {column} END"
-        )
+    if field.name == "row":  # a row's id, as text
+        return f"CASE {column} WHEN '' THEN '' ELSE {_stamped(column, 15)} END"
     if field.is_relation and field.related_model not in copied:
         return column
     while field.is_relation:
@@ -81,19 +81,53 @@ def _value(field: "Field[Any, Any]", copied: set[type[Model]]) -> str:
     return shifted if field.primary_key else column
 
 
+def _multiply_trail(times: int, study_ids: dict[str, int]) -> None:
+    """Append the participants' entries again for each copy, with its ids, as a true chain."""
+    seeds = list(TrailEntry.objects.exclude(participant_pk=None).order_by("id").values())
+    staff = set(map(str, Staff.objects.values_list("pk", flat=True)))
+
+    def opened(text: str) -> str:
+        """With a gap for the copy's number in each id but a staff member's, as `_stamped` has."""
+        return _UUID.sub(lambda m: m[0] if m[0] in staff else m[0][:14] + _GAP + m[0][17:], text)
+
+    for seed in seeds:
+        if seed["subject"] == participant_trail.SUBJECT:
+            for change in seed["change_data"]:
+                if change[1] in ("study_id", "screened_before_as"):
+                    # An ID since corrected gets a number too, above those of the participants.
+                    change[3:] = [
+                        each and f"9{_GAP}{study_ids.setdefault(each, 5000 + len(study_ids)):04}"
+                        for each in change[3:]
+                    ]
+        seed["change_data"] = opened(json.dumps(seed["change_data"]))
+        seed["subject_id"] = opened(seed["subject_id"])
+    head, key = trail.head(), chain.require_key()
+    for copy in range(1, times):
+        entries = [TrailEntry(**seed) for seed in seeds]
+        for entry, seed in zip(entries, seeds, strict=True):
+            entry.participant_pk = seed["participant_pk"] + copy * _ID_STEP
+            entry.change_data = json.loads(seed["change_data"].replace(_GAP, f"{copy:03}"))
+            entry.subject_id = seed["subject_id"].replace(_GAP, f"{copy:03}")
+            if entry.subject == participant_trail.SUBJECT:
+                entry.subject_id = str(entry.participant_pk)
+            head = chain.link(entry, head, key)
+        TrailEntry.objects.bulk_create(entries)
+
+
 def _multiply(times: int) -> None:
     copied = _models_to_copy()
+    study_ids = dict(Participant.objects.values_list("study_id", "pk"))
     copies = f"SELECT 1 UNION ALL SELECT copy + 1 FROM copies WHERE copy < {times - 1}"
     with transaction.atomic(), connection.cursor() as cursor:
         for model in copied:
             table, fields = model._meta.db_table, model._meta.concrete_fields
             columns = ", ".join(f'"{field.column}"' for field in fields)
             values = ", ".join(_value(field, copied) for field in fields)
-            clinical = " WHERE participant_pk IS NOT NULL" if model is TrailEntry else ""
             cursor.execute(
                 f'WITH RECURSIVE copies(copy) AS ({copies}) INSERT INTO "{table}" ({columns})'
-                f' SELECT {values} FROM copies CROSS JOIN "{table}" AS seed{clinical}'
+                f' SELECT {values} FROM copies CROSS JOIN "{table}" AS seed'
             )
+        _multiply_trail(times, study_ids)
 
 
 @cache
@@ -108,7 +142,7 @@ def _seed() -> BaseDatabaseWrapper:
 def study_of(size: int) -> BaseDatabaseWrapper:
     """An SQLite study with the demo's accounts, for `using`. `size` is in hundreds, to 40,000.
 
-    A copy's trail has the bulk of a real one, but its hashes and row ids are the seed's.
+    It verifies. A copy's A1, and the digests of its signatures, are the seed's.
     """
     database = database_named(f"study-{size}")
     with closing(sqlite3.connect(database.settings_dict["NAME"])) as target:
