@@ -83,7 +83,7 @@ def _value(field: "Field[Any, Any]", copied: set[type[Model]]) -> str:
 
 def _multiply_trail(times: int, study_ids: dict[str, int]) -> None:
     """Append the participants' entries again for each copy, with its ids, as a true chain."""
-    seeds = list(TrailEntry.objects.exclude(participant_pk=None).order_by("id").values())
+    seeds: list[Any] = list(TrailEntry.objects.exclude(participant_pk=None).order_by("id").values())
     staff = set(map(str, Staff.objects.values_list("pk", flat=True)))
 
     def opened(text: str) -> str:

@@ -21,6 +21,7 @@ from uitn.records.models import Expectation, FindingState, Record, Standing, Sto
 from uitn.records.registering import register
 from uitn.records.states import Status
 from uitn.registry.models import Account, Participant
+from uitn.verifying.study import verify
 
 EVERY_STATUS = ("--status", ",".join(Status.values))
 
@@ -64,9 +65,10 @@ def test_the_demo_imported_into_itself_and_into_an_empty_study(db, tmp_path):
     statuses = Counter(form["record"]["status"] for form in lines(folders["json"]))
     assert {"complete", "signed", "locked"} <= statuses.keys()
 
-    AccountFactory(username="manager", is_data_manager=True)
+    register(Act(None), Account(username="manager", is_data_manager=True))
     status, said = imports.run(folders["json"], "--commit")
     assert status == 0, said
+    assert verify().faults == []
     assert derived() == before
     again = export(tmp_path / "again", "json", *EVERY_STATUS)
     for name in ("forms.jsonl", "participants.jsonl"):
@@ -158,6 +160,14 @@ def test_a_deidentified_export_names_nobody_and_is_not_imported(study, tmp_path)
     status, said = imports.run(folder, "--commit")
     assert status == 2
     assert "de-identified" in said
+
+
+@pytest.mark.parametrize("name", ["json", "csv"])
+def test_a_deidentified_export_is_refused_for_that_cause_alone(study, tmp_path, name):
+    study.save(documents.f13())
+    status, said = imports.run(export(tmp_path / "out", name, "--deidentify"))
+    assert (status, said.count("de-identified")) == (2, 1)
+    assert "not a date" not in said
 
 
 def test_a_coordinators_export_holds_her_sites_alone_and_changes_nothing(study, tmp_path):

@@ -30,7 +30,7 @@ class Renames:
                 if change.key == key and change.old
             ]
 
-        self._renames = [
+        self._renames: list[tuple[int, Any, Any]] = [
             rename
             for pks in batches.values_of(TrailEntry.objects.filter(**about))
             for rename in batches.readable(read, pks, lambda pk: (pk, None, None))
@@ -77,7 +77,9 @@ class Participants(Kind):
         found = Participant.objects.filter(pk__in=pks).prefetch_related(
             "site", "screened_before_as"
         )
-        cells = {each.pk: plain(participant_trail.described(each)) for each in found.order_by("pk")}
+        cells: dict[Any, Cells] = {
+            each.pk: plain(participant_trail.described(each)) for each in found.order_by("pk")
+        }
         for mark in NotDone.objects.filter(participant__in=pks, withdrawn_at=None):
             said = deed(mark.marked_by_id, mark.marked_at, mark.reason)
             cells[mark.participant_id] |= plain({f"{mark.form} not done": said})
