@@ -40,7 +40,7 @@ def register(
         act.user.require(right)
     check_reason(act.reason)
     with trail.writing():
-        model: Any = type(entry)
+        model: Any = entry._meta.model  # `request.user` is a proxy of another type.
         stored = model.objects.filter(pk=entry.pk).first()
         before = described(stored, None) if stored else {}
         sites = None if sites is None else list(sites)
@@ -88,7 +88,7 @@ def check_account(account: Account, sites: list[Site]) -> None:
 
 def subject_of(entry: Entry) -> Subject:
     name = entry.username if isinstance(entry, Account) else str(entry)
-    return Subject(type(entry).__name__.lower(), entry.pk, name)
+    return Subject(str(entry._meta.model_name), entry.pk, name)
 
 
 def _sites(entry: Staff | Account, given: list[Site] | None) -> list[Site]:
