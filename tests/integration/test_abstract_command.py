@@ -59,7 +59,7 @@ def test_lines_become_section_d(run):
         (1, 1, 1),
         (2, 0, 1),
     ]
-    assert "1:00 AM accident on the next day: stress" in run(CLEAN, options=())[1]
+    assert "1:00 AM accident from the night before: stress" in run(CLEAN, options=())[1]
 
 
 def test_a_file_as_people_save_it_gives_the_same(run, tmp_path):
@@ -95,6 +95,12 @@ def test_a_line_that_cannot_be_read_is_named(run, line, column, cause):
     assert (status, question["row"], question["column"]) == (1, 6, column)
     assert cause in question["message"]
     assert [day["events"] for day in result["D"]] == EVENTS
+
+
+def test_a_type_with_no_reason_is_not_passed_over(run):
+    status, result = run([CLEAN[0] + ",Type", "03/14/2005,,9:00 AM,,,1,,1"])
+    [question] = result["questions"]
+    assert (status, question["row"], question["column"]) == (1, 2, "H (Type)")
 
 
 def test_questions_name_their_rows(run):

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.documents import changed
-from tests.her_diary import week
+from tests.her_diary import day, week
 from tests.screens import Tab, fields_of
 from tests.study import declined, every_row, fresh
 from uitn.abstraction.confirming import confirm_diary
@@ -91,6 +91,23 @@ def test_nothing_is_stored_while_something_is_open(study, client, changes, said)
     assert study.coordinator.drafts.get().fields["A6"] == "MAB"
 
 
+@pytest.mark.parametrize(
+    ("valid", "invalid", "expected"),
+    [
+        ((1, 2, 3, 5, 6, 7, 8), (), ("days-untold", "only 6 valid days")),
+        ((1, 2, 3, 6, 7), (4,), ("day-unkeyed", "for 03/06/2005.")),
+        ((1, 2, 3, 5, 6), (4,), ("day-unkeyed", "for 03/08/2005.")),
+        ((2, 3, 4, 5, 6, 7), (1,), None),
+    ],
+)
+def test_a_page_that_was_passed_over_is_a_question(study, valid, invalid, expected):
+    days = [day(n, "7a") for n in valid] + [day(n, valid=2, why_not=1) for n in invalid]
+    spec = catalogue.forms["F206"]
+    proposed = propose_form(Casebook(study.be_dri), spec, spec.layout(), week() | {"days": days})
+    asked = [(each.rule, expected[1] in each.text) for each in proposed.questions]
+    assert asked == ([(expected[0], True)] if expected else [])
+
+
 def test_an_answer_settles_a_question_and_is_kept(study, client):
     tab = confirmed(client, {"days.1.lines.1.reason": "<b>woke up", "days.1.lines.3.voided": 40})
     assert tab.post(answering(tab, "She says so"), "complete").status_code == 302
@@ -137,6 +154,19 @@ def test_a_corrected_line_changes_its_event_and_no_other(study, client, record):
     changes = {"D.3.events.2.accident": 1, "D.3.urge": 1, "D.3.stress": 0, "E1": 1, "E2": 6}
     assert study.document(record) == changed(before, changes | {"record.version": 2})
     assert "She felt an urge" in client.get(record.url("her-diary")).text
+
+
+def test_a_suggested_type_follows_a_corrected_note_and_a_chosen_one_stays(study, client):
+    confirmed(client, {"days.2.lines.2.accident": 3})
+    record = Record.objects.get()
+    tab = Tab(client, record.url("edit-diary"))
+    before = TrailEntry.objects.count()
+    assert tab.post({}, "complete").status_code == 302
+    assert TrailEntry.objects.count() == before
+    notes = {f"days.{number}.lines.2.reason": "strong urge" for number in (1, 2)}
+    changes = notes | {"days.3.lines.2.reason": "", "_reason": "Misread"}
+    Tab(client, record.url("edit-diary")).post(changes, "complete")
+    assert [study.document(record)[f"E{number}"] for number in range(1, 5)] == [1, 4, 1, 1]
 
 
 def test_a_line_changed_meanwhile_is_shown_first(client, record):

@@ -71,6 +71,8 @@ def values(checked, *keys):
         ("||||2", [(-9, 2, -2, 2, -9)], [("no-time", "accident_time")]),
         ("m|m||5||sneezed", [(-9, 3, 5, -9, 2)], [("no-time", "void_time")]),
         ("7a|m|||1", [("7:00 AM", 1, -2, -2), (-9, 2, -2, 1, -9)], [("no-time", "accident_time")]),
+        ("7a|-|-|-|-", [("7:00 AM", 1, -2, -2)], []),
+        ("-|7a", [("7:00 AM", 2, -2, -9, -9)], []),
         ("7a||||2", [("7:00 AM", 1, -2, -2)], [("dual-event", "leaked")]),
         ("7a|||||sneezed", [("7:00 AM", 1, -2, -2)], [("dual-event", "reason")]),
         ("|7a||5|1", [("7:00 AM", 2, -2, 1, -9)], [("dual-event", "voided")]),
@@ -97,6 +99,9 @@ def times(abstraction):
         (("1p", "2a", "3p"), [["1:00 PM", "3:00 PM"], ["2:00 AM", "6:00 AM"]], ["line-order"]),
         (("735a|725a", "730a"), [["7:25 AM", "7:30 AM", "7:35 AM"], ["6:00 AM"]], []),
         (("7a", "||||1", "9a"), [["7:00 AM", -9, "9:00 AM"], ["6:00 AM"]], ["no-time"]),
+        (("3p|255a",), [["3:00 PM"], ["2:55 AM", "6:00 AM"]], ["far-apart"]),
+        (("7a|705p",), [["7:00 AM", "7:05 PM"], ["6:00 AM"]], ["far-apart"]),
+        (("|9a", "9a|9a"), [["9:00 AM", "9:00 AM"], ["6:00 AM"]], ["same-accident"]),
         (("9p", "1a||2|5"), [["9:00 PM"], ["1:00 AM", "6:00 AM"]], ["moved-value"] * 2),
     ],
 )
@@ -104,6 +109,12 @@ def test_the_day_and_the_place_of_an_event(lines, expected, rules):
     abstraction = abstracted(day(1, *lines), day(2, "6a"))
     assert times(abstraction) == expected
     assert [rule for rule, _ in asked(abstraction)] == rules
+
+
+def test_an_accident_that_she_wrote_on_both_pages_of_a_night_is_a_question():
+    abstraction = abstracted(day(1, "9p", "|1a|||2"), day(2, "|1a|||2", "7a"))
+    assert asked(abstraction) == [("same-accident", "days.2.lines.1.accident_time")]
+    assert "the night before has an accident at 1:00 AM" in abstraction.questions[0].text
 
 
 def test_a_volume_that_moves_counts_for_the_day_that_it_moves_to():

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from itertools import pairwise
 
 from uitn.abstraction import questions
 from uitn.abstraction.events import Event, doubt_about_type, doubts_about, events_of, or_missing
@@ -122,6 +123,7 @@ def abstract(diary: Answers) -> Abstraction:
             following.arrived += [event for event in day.written if event.after_midnight]
         asked += _doubts_about_day(day, day in window, following)
     asked += (doubt for day in window for event in day.events for doubt in doubt_about_type(event))
+    asked += (doubt for day in window for doubt in _doubts_about_repeats(day))
     asked.sort(key=lambda question: question.answers.order(question.key))
     return Abstraction(diary, days, window, asked)
 
@@ -191,6 +193,19 @@ def _doubts_about_move(event: Event, day: Day, counts: bool, following: Day | No
         if getattr(event, name) is not None and not following.gave(name):
             text = f"the {event} moves to {next_date}, and would be that day's only {noun}."
             yield questions.MOVED_VALUE.found(line.flag(name, text, next_date))
+
+
+def _doubts_about_repeats(day: Day) -> Findings:
+    """She may write a night's accident on both of its pages, and a line may be keyed twice."""
+    timed = (event for event in day.events if event.is_accident and event.time is not None)
+    for first, event in pairwise(timed):
+        if first.time == event.time:
+            where = "the night before" if first in day.arrived else "this day"
+            text = (
+                f"a line of {where} has an accident at {event.line.shown('accident_time')} too."
+                " If they are one accident, remove one of them."
+            )
+            yield questions.SAME_ACCIDENT.found(event.line.flag("accident_time", text))
 
 
 def _doubts_about_order(lines: list[list[Event]]) -> Findings:

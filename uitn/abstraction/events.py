@@ -11,11 +11,12 @@ from uitn.crf.answers import Answers
 from uitn.crf.codes import MISSING
 from uitn.crf.numbers import read_ounces
 from uitn.crf.rules import Findings
-from uitn.crf.times import HOUR, NOON, show_time
+from uitn.crf.times import DAY, HOUR, NOON, show_time
 from uitn.crf.unreadable import quoted
 from uitn.diary.codes import ACCIDENT, ACCIDENTS, DUAL, VOID, VOIDS
 
 NIGHT_ENDS = 5 * HOUR
+FAR_APART = 6 * HOUR  # nearer to a slip of AM for PM than to one visit to the toilet
 NOUNS = {VOID: "void", ACCIDENT: "accident", DUAL: "void with an accident"}
 
 
@@ -115,7 +116,7 @@ def _stray_values(line: Answers, events: list[Event]) -> Iterator[tuple[str, str
     if _tells_of_accident(line) and not any(event.is_accident for event in events):
         name = "reason" if line.known("leaked") is None else "leaked"
         what = f"the reason {quoted(line['reason'])}" if name == "reason" else "a leak"
-        yield name, f"The {events[0]} has {what}. If she had an accident too, key its time."
+        yield name, f"The {events[0]} has {what}. Unless you key an accident time, none counts."
     if line.known("voided") is not None and not any(event.is_void for event in events):
         yield "voided", f"The {events[0]} has a volume. If she voided too, key the void time."
 
@@ -125,8 +126,12 @@ def doubts_about(line: Answers, events: list[Event]) -> Findings:
         yield questions.DUAL_EVENT.found(line.flag(name, f"was it a dual event? {text}", events[0]))
     for event in events:
         if event.time is None:
-            text = f"can she verify the {event}? Unless she recalls when, its time is -9."
+            text = f"can she verify the {event}? If not, remove it. Do not ask her to recall when."
             yield questions.NO_TIME.found(line.flag(event.time_item, text, event.type))
+    minutes = [e.time + DAY * e.after_midnight for e in events if e.time is not None]
+    if minutes and minutes[-1] - minutes[0] >= FAR_APART:
+        text = f"the {events[0]} shares a line with the {events[1]}. Are AM and PM right in both?"
+        yield questions.FAR_APART.found(line.flag("accident_time", text, *minutes))
 
 
 def doubt_about_type(event: Event) -> Findings:

@@ -83,8 +83,8 @@ class KeptDay(Row):
 class Line(Row):
     day = models.ForeignKey(KeptDay, models.PROTECT, related_name="lines")
 
-    void_time = fields.time("void_time", "Void time", **_optional())
-    accident_time = fields.time("accident_time", "Accident time", **_optional())
+    void_time = fields.time("void_time", "Void time", **_optional(strike_is_blank=True))
+    accident_time = fields.time("accident_time", "Accident time", **_optional(strike_is_blank=True))
     urgency = fields.code("urgency", "Urgency", URGENCY_SCALE, **_optional(strike_is_blank=True))
     voided = fields.amount_as_written(
         "voided", "Amount voided", **_optional(strike_is_blank=True, help="Ounces, or 250 ml.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 from uuid import NAMESPACE_OID, uuid5
 
@@ -13,6 +14,7 @@ from uitn.crf import checking
 from uitn.crf.answers import Answers
 from uitn.crf.catalogue import FormSpec
 from uitn.crf.codes import NO
+from uitn.crf.dates import show_date
 from uitn.crf.document import read_document
 from uitn.crf.findings import Finding, Severity
 from uitn.crf.layout import Layout
@@ -46,14 +48,28 @@ class Proposed:
     placed: list[tuple[Finding, Finding]]  # each finding of the form: on her diary, and as it is
 
 
+def _unkeyed(abstraction: Abstraction) -> list[date]:
+    """The window's dates that have no day. Her diary ends no sooner than on its seventh."""
+    keyed = [day.date.toordinal() for day in abstraction.days]
+    first = (abstraction.window or abstraction.days)[0].date.toordinal()
+    last = min(max(keyed[-1], keyed[0] + WINDOW_DAYS - 1), date.max.toordinal())
+    week = range(first, last + 1)[:WINDOW_DAYS]
+    return [date.fromordinal(number) for number in week if number not in keyed]
+
+
 def _untold_days(abstraction: Abstraction) -> Findings:
-    count = len(abstraction.window)
-    if abstraction.valid_count < WINDOW_DAYS and abstraction.days and not abstraction.invalid_days:
+    diary, count = abstraction.diary, len(abstraction.window)
+    if not abstraction.days or count == WINDOW_DAYS:
+        return
+    if not abstraction.invalid_days:
         text = (
-            f"she has only {counted(count, 'valid day')}. Key each day that she missed or that"
-            " was lost as not valid, and say why."
+            f"she has only {counted(count, 'valid day')} in the window. Key each day that she"
+            " missed or that was lost as not valid, and say why."
         )
-        yield questions.DAYS_UNTOLD.found(abstraction.diary.flag("days", text))
+        yield questions.DAYS_UNTOLD.found(diary.flag("days", text))
+    elif unkeyed := ", ".join(map(show_date, _unkeyed(abstraction))):
+        text = f"nothing is keyed for {unkeyed}. Was a page of her diary passed over?"
+        yield questions.DAY_UNKEYED.found(diary.flag("days", text, unkeyed))
 
 
 def _needs_no_answer(question: Finding) -> bool:

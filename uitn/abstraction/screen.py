@@ -11,10 +11,12 @@ from django.shortcuts import redirect
 from uitn.abstraction import telling
 from uitn.abstraction.confirming import StaleDiary, answers_kept, confirm_diary, version_of
 from uitn.abstraction.layouts import screen_layout
+from uitn.abstraction.notes import suggest
 from uitn.abstraction.proposing import Proposed, propose_form, read_diary
 from uitn.abstraction.source import Source, source_of
 from uitn.abstraction.targets import targets
 from uitn.audit.trail import Act
+from uitn.crf.answers import Answers
 from uitn.crf.document import canonical_values
 from uitn.crf.rules import counted
 from uitn.entry import drafts
@@ -114,6 +116,13 @@ class NewDiary(DiaryScreen, NewForm):
         return Typing.from_answers(diary, uuid4(), 0), Assessment(diary, [], {})
 
 
+def _leave_to_suggestion(line: Answers) -> None:
+    """Blank a type that only repeats the suggestion, so that it follows a corrected note."""
+    suggestion = suggest(line["reason"] or "")
+    if line["accident"] == suggestion.code and not suggestion.asks:
+        del line.stored["accident"]
+
+
 class EditDiary(DiaryScreen, EditForm):
     route = "edit-diary"
 
@@ -142,6 +151,8 @@ class EditDiary(DiaryScreen, EditForm):
         for kept in diary.rows("days"):
             day = days.get(kept["date"], {})
             kept.stored |= {name: day[name] for name in target.asks_daily if name in day}
+            for line in kept.rows("lines"):
+                _leave_to_suggestion(line)
         return Typing.from_answers(diary, self.record.pk, version_of(stored.record, self.source))
 
     def begin(self) -> tuple[Typing, Assessment]:

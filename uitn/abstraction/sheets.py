@@ -90,6 +90,8 @@ class _Gathered:
                     read[header] = item.read(text)
                 except Unreadable as cause:
                     faults[header] = f"{quoted(text)} {cause}"
+        if read.get("Type") and not read.get("Reason") and not faults:
+            faults["Type"] = "a type needs her reason: an accident with none is unclassified."
         when = None if {"", "Date"} & faults.keys() else read.pop("Date", above)
         said = any(value is not None for value in read.values())
         if when is None and said and not faults:

@@ -27,12 +27,14 @@ def _type_in_words(event: Event) -> str:
     return f"{name}, from “{'”, “'.join(suggestion.words)}”" if suggestion.words else name
 
 
-def event_in_words(event: Event, *, timed: bool) -> str:
+def event_in_words(event: Event, *, timed: bool, moved: str = "on the next day") -> str:
     words = "both" if event.type == DUAL else NOUNS[event.type]
-    if timed and event.time is not None:
-        words = f"{show_time(event.time)} {words}"
+    if timed:
+        words = (
+            f"{words} with no time" if event.time is None else f"{show_time(event.time)} {words}"
+        )
     if event.after_midnight:
-        words += " on the next day"
+        words += f" {moved}"
     details = [f"{event.voided} oz"] if event.voided is not None else []
     details += [_type_in_words(event)] if event.is_accident else []
     return f"{words}: {', '.join(details)}" if details else words

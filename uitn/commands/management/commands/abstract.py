@@ -31,7 +31,8 @@ def _read(name: str) -> FromFile:
 def _in_words(found: FromFile) -> Iterator[str]:
     for day in found.abstraction.window:
         yield f"{show_date(day.date)}: {tallies_in_words(tallies(day.events))}"
-        yield from (f"  {event_in_words(event, timed=True)}" for event in day.events)
+        for event in day.events:
+            yield "  " + event_in_words(event, timed=True, moved="from the night before")
     yield f"In all, {tallies_in_words(found.abstraction.totals)}."
     if found.doubts:
         yield f"{counted(len(found.doubts), 'question')}:"
