@@ -57,6 +57,7 @@ def test_the_pages_of_a_coordinator(study, open_as):
     hers = study.sister.get_absolute_url()
     page = open_as(study.coordinator)
     urls = ["/", "/participants/", reverse("enrol"), reverse("change-password"), hers]
+    urls += [reverse("second-factor")]
     urls += [
         reverse(name, args=[study.sister.study_id])
         for name in ("edit-facts", "participant-history")
