@@ -8,9 +8,11 @@ from django.db import connection
 
 from tests.documents import f13, f206
 from tests.study import fresh
+from uitn.audit import trail
 from uitn.records import history
 from uitn.records.errors import Declined
 from uitn.records.models import Record
+from uitn.verifying.study import verify
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -46,3 +48,15 @@ def test_of_three_changes_to_one_version_one_is_stored(study):
     opened = study.document(record)
     assert race(study, [opened | {"B4": ml} for ml in (10, 20, 30)]) == ["Stale", "Stale", "stored"]
     assert fresh(record).version == 2
+
+
+def test_entries_appended_at_once_are_one_chain():
+    def append(number):
+        try:
+            return trail.append(trail.Act(None), "noted", trail.Subject("note", number, "")).pk
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(4) as pool:
+        assert sorted(pool.map(append, range(12))) == list(range(1, 13))
+    assert verify().verified

@@ -27,6 +27,7 @@ from uitn.records.seals import Lock, Signature
 from uitn.records.states import Status
 from uitn.registry.models import Account, Certification, Participant, Staff
 from uitn.review.double_entry.models import SecondEntry
+from uitn.verifying.study import verify
 from uitn.web.context import DEMO_MARKER
 
 
@@ -89,6 +90,7 @@ def test_every_twist_plays_out_in_time_order(claimed, monkeypatch):
     times = list(TrailEntry.objects.order_by("id").values_list("at", flat=True))
     assert times == sorted(times)
     assert times[-1] < timezone.now()
+    assert verify().faults == []
 
 
 def test_practice_participants_are_ready_for_a_first_form(claimed):

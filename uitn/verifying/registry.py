@@ -104,6 +104,12 @@ class Registered(Kind):
         self.model, self.plural, self.sites = model, plural, sites
         self.subject = model.__name__.lower()
         self.fields = {f.name for f in model._meta.concrete_fields} - set(registering.UNLOGGED)
+        # A column that a later release adds has its default, and no entry.
+        self.defaults = {
+            key: value
+            for key, value in registering.described(model(), []).items()
+            if model._meta.get_field(key).has_default()  # type: ignore[union-attr]
+        }
 
     def stored(self, pks: Sequence[Any]) -> dict[Any, Cells]:
         found: Any = self.model._base_manager.filter(pk__in=pks)
@@ -116,7 +122,7 @@ class Registered(Kind):
         return cells
 
     def logged(self, entries: list[TrailEntry]) -> Cells:
-        values: dict[str, Any] = {}
+        values = dict(self.defaults)
         for entry in entries:
             for _, key, _, old, new in entry.change_data:
                 if key == "sites":
