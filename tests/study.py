@@ -8,15 +8,16 @@ from django.apps import apps
 
 from tests import documents
 from tests.factories import AccountFactory, SiteFactory, StaffFactory, certified_staff
+from uitn.audit import trail
 from uitn.audit.trail import Act
 from uitn.crf import catalogue, checking
-from uitn.records import actions, participants, rechecking
+from uitn.records import actions, participants, rechecking, registering
 from uitn.records.casebook import Casebook
 from uitn.records.errors import Declined
 from uitn.records.models import FindingState, Record, Standing
 from uitn.records.proposals import Envelope, propose, stored_document
 from uitn.records.saving import save_form
-from uitn.registry.models import Participant
+from uitn.registry.models import Account, Certification, Participant, Site, Staff
 
 
 class Study:
@@ -36,6 +37,13 @@ class Study:
         )
         self.be_dri = self.enrol(documents.BE_DRI_ID, "BE-DRI")
         self.sister = self.enrol(documents.SISTER_ID, "SISTEr")
+
+    def put_registry_in_trail(self):
+        """The factories write no trail, which `verify` would report."""
+        for model in (Site, Staff, Certification, Account):
+            for each in model.objects.all():
+                changes = trail.changes_between({}, registering.described(each, None))
+                trail.append(Act(None), "created", registering.subject_of(each), changes)
 
     def enrol(self, study_id, trial, site=None):
         return participants.enrol(Act(self.manager), study_id, trial, site or self.site)
