@@ -17,9 +17,7 @@ from uitn.crf.wording import SHIPPED, read_wording
 from uitn.web.context import DEMO_MARKER
 
 _BYTES_AT_ONCE = 200_000
-_ELSEWHERE = (
-    "Set UITN_DATA_DIR to a new folder, and any DATABASE_URL to a new database."
-)
+_ELSEWHERE = "Set UITN_DATA_DIR to a new folder, and any DATABASE_URL to a new database."
 
 
 def _tables_in(manifest: Manifest) -> list[Table]:

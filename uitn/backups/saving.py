@@ -82,7 +82,9 @@ def before_migrating(progress: Progress = unshown) -> Path | None:
     """Back up an SQLite study that is about to be migrated, and say where."""
     if connection.vendor != "sqlite" or not schema.pending() or not _has_study():
         return None
-    name = f"before-{version('uitn-dms')}-{timezone.now():%Y%m%dT%H%M%SZ}.uitn"
+    # A server that restarts on a failing migration must neither fill the disk with copies, nor
+    # put a half-migrated study in place of the first.
+    name = f"before-{version('uitn-dms')}-{timezone.localdate()}-{len(schema.applied())}.uitn"
     path: Path = settings.DATA_DIR / name
     back_up(path, progress)
     return path

@@ -33,7 +33,7 @@ class Command(BaseCommand):
         self.stdout.write("\n".join(report.lines()))
         if report.key_fault:
             self.stdout.write(
-                "All the data are back, but nothing can be saved until the study has its key."
+                "All the data are back, but the server will not start until it has the key."
                 " Then run `uitn verify`. If the key is lost for good, run `uitn replace_key`."
             )
         if report.fault_count:
