@@ -11,6 +11,9 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from http import HTTPMethod
 
+# A record with this attribute true is written in its own words.
+HOLDS_NO_VALUES = "holds_no_values"
+
 
 def _request(record: logging.LogRecord) -> str:
     """The route as declared, with its placeholders unfilled."""
@@ -24,8 +27,8 @@ def _request(record: logging.LogRecord) -> str:
 
 
 def _what(record: logging.LogRecord) -> str:
-    if (record.name, record.module) == ("gunicorn.error", "arbiter"):
-        return record.getMessage()  # It starts and stops workers, and reads no request.
+    if getattr(record, HOLDS_NO_VALUES, False):
+        return record.getMessage()
     return _request(record) or f"at {record.pathname}:{record.lineno}"
 
 

@@ -1,12 +1,15 @@
 """Several server processes on one socket, kept alive by gunicorn."""
 
 import logging
+import os
 import socket
 from typing import Any
 
 from django.core.handlers.wsgi import WSGIHandler
 from gunicorn.app.base import BaseApplication
 from gunicorn.glogging import Logger
+
+from uitn.logs import HOLDS_NO_VALUES
 
 
 class _OurLog(Logger):  # type: ignore[misc]
@@ -17,6 +20,13 @@ class _OurLog(Logger):  # type: ignore[misc]
         self.error_log.handlers.clear()
         self.error_log.propagate = True
         self.error_log.setLevel(logging.WARNING)
+        self.first_process = os.getpid()
+        self.error_log.addFilter(self.mark)
+
+    def mark(self, record: logging.LogRecord) -> bool:
+        """The first process only starts and stops the others, and reads no request."""
+        setattr(record, HOLDS_NO_VALUES, record.process == self.first_process)
+        return True
 
 
 class Workers(BaseApplication):  # type: ignore[misc]

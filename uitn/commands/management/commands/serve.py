@@ -8,6 +8,7 @@ from django.db import connection
 from uitn import environment, serving
 from uitn.crf.wording import current_wording
 from uitn.audit.chain import require_key
+from uitn.demo import ground
 from uitn.registry.models import Account
 
 
@@ -30,6 +31,8 @@ class Command(BaseCommand):
     def handle(self, host: str, port: int, workers: int, **_: Any) -> None:
         serving.migrate()
         require_key()
+        if ground.database_holds() == ground.Holds.DEMO and not ground.folder_is_a_studys():
+            ground.mark_folder()  # So that a second host's pages also say that it is a demo.
         self.stdout.write(f"Data folder: {settings.DATA_DIR} ({connection.display_name})")
         if connection.vendor == "postgresql":
             self._say_what_hosts_share()
