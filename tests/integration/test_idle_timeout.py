@@ -24,7 +24,7 @@ def query(study):
 def answer(client, query, **headers):
     """Types an answer, and returns what sends it."""
     url = f"/queries/{query.pk}/"
-    fields = inputs(client.get(url)) | {"reason": ANSWER, "move": "answered"}
+    fields = inputs(client.get(url)) | {"text": ANSWER, "move": "answered"}
     return lambda: client.post(url, fields, headers=headers)
 
 
@@ -49,6 +49,11 @@ def test_typing_is_activity_and_idleness_ends_the_login(study):
     assert logged() == ["logged in", "logged out when idle"]
 
 
+def test_pages_report_typing(study, client_of):
+    for url in ("/", "/admin/"):
+        assert 'js/typing.js" data-url="/accounts/typing/"' in client_of(study.admin).get(url).text
+
+
 def test_an_answer_outlasts_the_login(query):
     client = logged_in()
     send = answer(client, query)
@@ -56,7 +61,7 @@ def test_an_answer_outlasts_the_login(query):
     page = log_in(client, url=send().url)
     assert state(query) == "open"
     assert "<b>twice" not in page.text
-    assert inputs(page)["reason"] == ANSWER
+    assert inputs(page)["text"] == ANSWER
     assert "twice" in client.post(page.context["path"], inputs(page), follow=True).text
     assert state(query) == "answered"
     assert "Nothing of yours" in client.get(page.request["PATH_INFO"], follow=True).text
@@ -78,7 +83,7 @@ def test_a_page_from_an_earlier_login_is_held_only_if_it_is_ours(study, query, o
     sent = send()
     assert state(query) == "open"
     if origin == "http://testserver":
-        assert inputs(client.get(sent.url))["reason"] == ANSWER
+        assert inputs(client.get(sent.url))["text"] == ANSWER
     else:
         assert sent.status_code == 403
 

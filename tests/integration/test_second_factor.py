@@ -1,8 +1,5 @@
-import re
-
 import pytest
 from django.test import Client
-from django.urls import URLResolver, get_resolver
 
 from tests import documents
 from tests.factories import PASSWORD
@@ -22,6 +19,7 @@ from tests.logins import (
     recovery_codes,
     set_up_factor,
 )
+from tests.routes import every_route, filled
 from tests.screens import Tab, fields_of, inputs, new_url
 from uitn.api import tokens
 from uitn.api.models import Token
@@ -83,22 +81,13 @@ def test_a_login_leads_only_to_our_own_pages(study, client, url):
     assert client.post(LOGIN, posted).url == "/"
 
 
-def plain_routes(patterns, prefix="/"):
-    for each in patterns:
-        route = prefix + str(each.pattern)
-        if isinstance(each, URLResolver):
-            yield from plain_routes(each.url_patterns, route)
-        elif not re.search("[<^(]", route):
-            yield route
-
-
 def test_when_it_is_required_she_is_nobody_without_it(study, settings):
     client, secret = logged_in("manager"), tokens.make(Act(study.manager), "Script")
     record = study.save(documents.f13()).record
     settings.REQUIRE_TOTP = True
-    routes = {*plain_routes(get_resolver().url_patterns), record.url("record")}
-    routes = routes - {LOGIN, FACTOR} | {new_url(documents.f206())}
-    assert len(routes) > 30
+    keys = {"participants": record.participant.study_id, "form": "f13", "f13": record.pk}
+    routes = {filled(route, keys) for route in every_route()} - {LOGIN, FACTOR}
+    assert {record.url("record"), new_url(documents.f13())} < routes
     for route in routes:
         hers, nobodys = client.head(route), Client().head(route)
         assert hers.status_code == nobodys.status_code, route

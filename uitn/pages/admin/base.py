@@ -48,7 +48,6 @@ class RegistrySite(admin.AdminSite):
         request.user.require(Right.READ_REGISTRY)
         return redirect("admin:index")
 
-    @method_decorator(login_not_required)
     def logout(self, request: HttpRequest, extra_context: Any = None) -> Any:
         """The admin's own would write no trail."""
         return log_out(request)
