@@ -13,7 +13,7 @@ from uitn.abstraction.source import SUBJECT
 from uitn.audit.models import TrailEntry
 from uitn.audit.trail import Act
 from uitn.crf import catalogue
-from uitn.records import locking
+from uitn.records import actions, locking
 from uitn.records.casebook import Casebook
 from uitn.records.models import Record
 
@@ -192,6 +192,22 @@ def test_a_lock_holds_for_her_lines_too(study, client, record):
     tab.post({"days.1.lines.2.reason": "sneezed twice", "_reason": "Misread"}, "complete")
     assert "locked" in tab.text
     assert every_row()[Line] == before
+
+
+def test_a_form_voided_while_she_typed_says_so_and_keeps_her_typing(study, client, record):
+    tab = Tab(client, record.url("edit-diary"))
+    actions.void_form(Act(study.manager, "Not hers"), record)
+    tab.post({"days.1.pads": "3", "_reason": "Misread"}, "complete")
+    assert "This form is voided" in tab.text
+    assert Tab(client, record.url("edit-diary")).fields["days.1.pads"] == "3"
+
+
+def test_the_history_of_an_added_line_names_each_item_once(client, record):
+    added = {"days.1.lines.4.void_time": "10p", "_reason": "Overlooked"}
+    Tab(client, record.url("edit-diary")).post(added, "complete")
+    page = client.get(record.url("her-diary")).text
+    assert "Void time = 10:00 PM" in page
+    assert "Void time Void time" not in page
 
 
 def test_a_ten_week_diary_keeps_its_daily_answers(client):

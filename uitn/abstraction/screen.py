@@ -159,5 +159,6 @@ class EditDiary(DiaryScreen, EditForm):
         return self._as_stored, self.assess(self._as_stored)
 
     def details(self, typing: Typing, declined: Declined | None) -> dict[str, Any]:
-        by_hand = self._propose(self._as_stored).form.differences()
+        live = self.casebook.find(self.record.pk)  # It may have been voided while she typed.
+        by_hand = self._propose(self._as_stored).form.differences() if live else []
         return super().details(typing, declined) | {"by_hand": by_hand}

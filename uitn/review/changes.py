@@ -7,7 +7,7 @@ from typing import Any
 
 from uitn.audit.models import Change, TrailEntry
 from uitn.crf.answers import Answers
-from uitn.crf.items import Item, Segment
+from uitn.crf.items import Item, Segment, printed_number
 from uitn.crf.layout import Layout
 from uitn.records.history import ACCEPTANCE, STAFF, STATUS
 from uitn.registry.models import Staff
@@ -135,8 +135,9 @@ def lines_of(layout: Layout, entry: TrailEntry, people: Mapping[str, str]) -> li
             continue
         old, new = _shown(item, change.old), _shown(item, change.new)
         if line := whole.get(change.row):
-            line.old += [f"{item.number} {item.label} = {value}" for value in old]
-            line.new += [f"{item.number} {item.label} = {value}" for value in new]
+            name = f"{printed_number(item)} {item.label}".lstrip()
+            line.old += [f"{name} = {value}" for value in old]
+            line.new += [f"{name} = {value}" for value in new]
         else:
             lines.append(Line(answers.order(key), answers.place(key), item.label, old, new))
     return sorted(lines, key=lambda line: line.order)
