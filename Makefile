@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check \
 	--constraint requirements.lock --editable
 PYTEST := $(BIN)/pytest -n 2 --dist worksteal -rfEs
 
-.PHONY: help demo run test test-postgres lint bench lock screenshots backup-fixture
+.PHONY: help demo run test test-postgres lint bench fuzz lock screenshots backup-fixture
 
 help:
 	@echo "make demo           open a synthetic study"
@@ -17,6 +17,7 @@ help:
 	@echo "make test-postgres  run the tests, but for the browser's, on a throwaway PostgreSQL"
 	@echo "make lint           check style, types, import layers and migrations"
 	@echo "make bench          measure speed against the targets (needs Chromium)"
+	@echo "make fuzz           fuzz the readers of values and files for six minutes"
 	@echo "make lock           write requirements.lock again (needs uv)"
 	@echo "make screenshots    take the pictures in docs/images again (needs Chromium)"
 	@echo "make backup-fixture write this release's backup for the tests"
@@ -47,6 +48,11 @@ lint: .venv/.installed-dev
 
 bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# Atheris has wheels for few platforms, so it is not among the test tools.
+fuzz: .venv/.installed-dev
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check atheris==3.0.0 coverage==7.18.0
+	nice -n 19 $(BIN)/python -m tests.fuzzing $(ARGS)
 
 lock:
 	$(UV) pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 \

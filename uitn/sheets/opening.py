@@ -3,7 +3,6 @@
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -14,7 +13,6 @@ from typing import IO
 from uitn.crf.files import MOST_FILE_BYTES, UnreadableFile
 from uitn.sheets import limits
 
-ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, ValueError)
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _SAVE_AS = "Save it as .xlsx or CSV."
 _OTHER_FORMATS = {
@@ -92,7 +90,7 @@ def open_zip(data: bytes) -> zipfile.ZipFile:
         raise limits.over(limits.MOST_FILES, "files")
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
-    except ZIP_FAULTS:
+    except Exception:  # zipfile lets out whatever a damaged number or name happens to raise.
         raise UnreadableFile("is damaged or cut short. Save or copy it again.") from None
     names = archive.namelist()
     for name, fault in _OTHER_PACKAGES.items():
@@ -169,5 +167,5 @@ def _unzip(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     try:
         with archive.open(member) as stream:
             return stream.read(member.file_size + 1)
-    except ZIP_FAULTS:
+    except Exception:  # as in `open_zip`
         raise UnreadableFile("is damaged in its zip. Zip it again.") from None
