@@ -73,6 +73,15 @@ def test_renames_moves_and_voided_signatures_verify(study, monkeypatch):
     assert (report.checked["forms"], report.checked["participants"]) == (3, 3)
 
 
+def test_a_column_newer_than_the_entries_may_hold_its_default(db):
+    account = Account.objects.create(username="old")
+    changes = trail.changes_between({}, {"username": "old"})
+    trail.append(Act(None), "created", registering.subject_of(account), changes)
+    assert verify().faults == []
+    Account.objects.update(is_administrator=True)
+    assert "is_administrator was changed: it is True, not False" in verify().faults[0]
+
+
 def tamperings(study):
     """What `verify` should say, and the change that it should say it of."""
     now, manager = timezone.now(), study.manager
