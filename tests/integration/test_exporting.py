@@ -1,5 +1,6 @@
 """Making an export: what it covers, its snapshot, its log, the page and the command."""
 
+import gc
 import io
 import re
 from concurrent.futures import ThreadPoolExecutor
@@ -15,6 +16,7 @@ from tests.documents import BE_DRI_ID, SISTER_ID, SURGERY, f13, f21, f206
 from tests.exports import column, exported, read_csv
 from uitn.audit.models import TrailEntry
 from uitn.audit.trail import Act
+from uitn.crf.answers import Answers
 from uitn.exporting import csv_files, formats
 from uitn.exporting.selection import Selection
 from uitn.records import actions
@@ -174,3 +176,18 @@ def test_no_format_of_text_leaks_a_date_or_initials_once_deidentified(study, tmp
             text = " ".join(path.read_text(encoding="utf-8") for path in folder.iterdir())
             found = set(re.findall(r"\b2003(?=-\d\d-)|(?<=\d/)2003|KLT", text))
             assert found == (set() if deidentify else {"2003", "KLT"}), name
+
+
+@pytest.mark.parametrize("name", ["csv", "json", "odm"])
+def test_no_form_is_left_for_the_collector_of_cycles(study, tmp_path, name):
+    def in_memory():
+        return sum(type(each) is Answers for each in gc.get_objects())
+
+    study.save(f206())
+    gc.disable()
+    try:
+        before = in_memory()
+        formats.export(Selection(study.manager), name, tmp_path, "command")
+        assert in_memory() <= before
+    finally:
+        gc.enable()

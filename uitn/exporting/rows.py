@@ -26,6 +26,7 @@ from django.db.models import (
 from django.db.models.functions import Cast, Coalesce
 
 from uitn.crf import catalogue, kinds
+from uitn.crf.answers import Answers
 from uitn.crf.facts import FACT_ITEMS, MEDICATIONS
 from uitn.crf.findings import Severity
 from uitn.crf.times import DAY, show_time
@@ -39,7 +40,7 @@ Row = tuple[Cell, ...]
 Convert = Callable[[Any], Cell]
 
 BATCH = 100
-_MEASURED_AT_ONCE = 10
+_FORMS_AT_ONCE = 25
 RECORD_ORDER = ("participant__study_id", "form", "created_at", "pk")
 _CLOCK: dict[Any, Cell] = {None: None} | {minute: show_time(minute) for minute in range(DAY)}
 
@@ -215,17 +216,28 @@ def _decimal(number: float | None) -> Cell:
     return int(number) if number.is_integer() else float(f"{number:.15g}")
 
 
-def of_measures(table: Table, records: QuerySet[Record]) -> Iterator[Row]:
-    """Worked out afresh from each form's answers, a few forms at a time."""
-    codes = [spec.code for spec in catalogue.forms.values() if spec.measures]
-    keys = [column.name for column in table.columns if column.measure]
-    found = records.filter(form__in=codes).select_related("participant").order_by(*RECORD_ORDER)
-    for batch in batches(found.iterator(BATCH), _MEASURED_AT_ONCE):
+def with_answers(records: QuerySet[Record]) -> Iterator[tuple[Record, Answers]]:
+    """Each form, in the order of the tables. Its answers are good until the next is asked for."""
+    found = records.select_related("participant").order_by(*RECORD_ORDER)
+    for batch in batches(found.iterator(_FORMS_AT_ONCE), _FORMS_AT_ONCE):
         readings = storage.load_all(batch)
         for record in batch:
-            numbers = record.spec.measured(readings[record.pk].answers)
-            about = (record.form, str(record.pk), record.status, int(record.invalid))
-            yield (record.participant.study_id, *about, *(_decimal(numbers.get(k)) for k in keys))
+            answers = readings.pop(record.pk).answers
+            yield record, answers
+            # A row and its parent hold each other. Left so, forms pile up until Python's next
+            # full collection, which may be hundreds of forms away.
+            for row in answers.walk():
+                row.parent = None
+
+
+def of_measures(table: Table, records: QuerySet[Record]) -> Iterator[Row]:
+    """Worked out afresh from each form's answers."""
+    codes = [spec.code for spec in catalogue.forms.values() if spec.measures]
+    keys = [column.name for column in table.columns if column.measure]
+    for record, answers in with_answers(records.filter(form__in=codes)):
+        numbers = record.spec.measured(answers)
+        about = (record.form, str(record.pk), record.status, int(record.invalid))
+        yield (record.participant.study_id, *about, *(_decimal(numbers.get(k)) for k in keys))
 
 
 def of_not_done(table: Table, marks: QuerySet[NotDone]) -> Iterator[Row]:

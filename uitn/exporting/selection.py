@@ -11,7 +11,6 @@ from django.db.models import Min, Q, QuerySet
 from django.utils import timezone
 
 from uitn.crf import catalogue
-from uitn.crf.answers import Answers
 from uitn.crf.catalogue import FormSpec
 from uitn.crf.document import canonical_document
 from uitn.crf.typed import Document
@@ -19,13 +18,12 @@ from uitn.crf.wording import Wording
 from uitn.exporting import layout, rows, study_days
 from uitn.exporting.layout import Table
 from uitn.exporting.rows import Row
-from uitn.records import storage, visibility
+from uitn.records import visibility
 from uitn.records.models import NotDone, Record, wording_of
 from uitn.records.states import Status
 from uitn.registry.models import Account, Participant, Site
 
 LIVE = tuple(status for status in Status.values if status != Status.VOIDED)
-_FORMS_AT_ONCE = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,20 +151,12 @@ class Selection:
             yield batch
             self.progress(table.name, len(batch))
 
-    def answers(self) -> Iterator[tuple[Record, Answers]]:
-        """Each form, in the order of the tables. These are never de-identified."""
-        found = self.records().select_related("participant__site").order_by(*rows.RECORD_ORDER)
-        for batch in rows.batches(found.iterator(_FORMS_AT_ONCE), _FORMS_AT_ONCE):
-            readings = storage.load_all(batch)
-            for record in batch:
-                yield record, readings.pop(record.pk).answers  # Each is let go once it is written.
-            self.progress("forms", len(batch))
-
     def documents(self) -> Iterator[tuple[Record, Document]]:
         """Each form's canonical document with its rows' ids, de-identified if that was chosen."""
-        for record, answers in self.answers():
+        for record, answers in rows.with_answers(self.records()):
             document = canonical_document(record.form, answers, ids=True)
             if self.deidentify:
                 zero = self.day_zeros[record.participant.study_id].day
                 document = study_days.document(answers.group, document, zero)
             yield record, document
+            self.progress("forms", 1)
