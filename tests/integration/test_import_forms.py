@@ -218,6 +218,24 @@ def test_the_command_names_what_it_cannot_use(study, tmp_path):
     assert imports.run(path, user="investigator") == (1, "Your account may not import.")
 
 
+def test_a_removed_row_is_shown_with_its_columns_names(study):
+    study.save(f206())
+    shorter = f206()
+    drink = shorter["C5_drinks"].pop()
+    assert altered(preview(study.manager, [shorter])) == [
+        (f"time {drink['time']} · oz {drink['oz']}", "")
+    ]
+
+
+def test_the_refusal_of_an_old_version_says_where_the_file_differs(study):
+    record = study.save(f13()).record
+    exported = study.document(record)
+    study.edit(record, {"B4": 60})
+    said = refusal(preview(study.manager, [exported]))
+    assert "The file differs at “B4: " in said
+    assert "(forms.jsonl, line 1, at B4)." in said
+
+
 TEXTS = ["NA", "3/4", "=1+1", "'=1+1", "José", 'She said "no",\nand left', "-9 or so", "007"]
 
 

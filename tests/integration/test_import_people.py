@@ -96,6 +96,7 @@ def test_a_withdrawal_needs_a_reason_and_rechecks_her_forms(study):
         ("A B,A1,01,,,", "has a digit"),
         ("A B,AB,99,,,", "not the code of a site"),
         ("A B,AB,01,surgery,01/01/2004,", "not a certification"),
+        ("A B,AB,01,dairy,2000-01-01,", "(skill): skill: “dairy” is not a certification"),
         ("A B,AB,01,diary,,", "needs its skill and its first day"),
         (f"{'A' * 101},AB,01,,,", "at most 100 characters"),
     ],

@@ -136,6 +136,18 @@ def test_every_blank_template_is_read_as_its_own_tables(ending):
         assert (set(found.tables), found.unread, found.notes) == ({t.name for t in tables}, [], [])
 
 
+def test_a_template_says_what_every_column_takes():
+    takes = {}
+    for name in blanks.choices():
+        guide = load_workbook(io.BytesIO(blanks.blank(name, "xlsx")[1]))["codebook"]
+        takes |= {(table, column): said for table, column, _, said in guide.values}
+    assert all(takes.values())
+    assert takes["f206", "A2"].startswith("Blank, or ")
+    assert takes["f206_d", "pads"] == "A whole number, -9 Missing"
+    assert takes["f206_d_events", "time"].startswith("7:25 AM")
+    assert takes["participants", "study_id"] == "8 digits"
+
+
 def validate(capsys, *paths):
     status = 0
     try:

@@ -8,12 +8,20 @@ from django.http import FileResponse, Http404, HttpRequest
 from xlsxwriter import Workbook
 
 from uitn.crf import catalogue
+from uitn.crf.kinds import INITIALS, Kind
 from uitn.exporting import layout
 from uitn.exporting.columns import Column, Role, Type
 from uitn.exporting.layout import Table
 from uitn.exporting.workbook import add_sheet
-from uitn.importing.table_names import STAFF
+from uitn.importing.table_names import STAFF, column_kinds
 from uitn.web.spreadsheet import csv_chunks
+
+_TAKES = {
+    layout.FORM_ID.name: "Blank, unless she has several: then any label, the same on each sheet",
+    "site": "The code of her site, such as 01",
+    "sites": "Codes between commas, such as 01, 02",
+}
+_BY_TYPE = {Type.TIME: "7:25 AM", Type.PERSON: INITIALS.hint}
 
 
 def choices() -> dict[str, list[Table]]:
@@ -34,17 +42,26 @@ def _to_fill(table: Table) -> Table:
 def _add_guide(book: object, tables: list[Table]) -> None:
     names = ("table", "column", "label", "takes")
     guide = Table("codebook", "", tuple(Column(name, "", Type.TEXT) for name in names), ())
-    add_sheet(
-        book, guide, [(t.name, c.name, c.label, _takes(c)) for t in tables for c in t.columns]
-    )
+    rows = [
+        (table.name, column.name, column.label, _takes(column, column_kinds(table)[column.name]))
+        for table in tables
+        for column in table.columns
+    ]
+    add_sheet(book, guide, rows)
 
 
-def _takes(column: Column) -> str | None:
-    if column is layout.FORM_ID:
-        return "Blank, unless she has several: then any label, the same on each sheet"
-    hint = column.item.kind.hint if column.item else ", ".join(column.words)
+def _takes(column: Column, kind: Kind) -> str:
+    if column.name in _TAKES:
+        return _TAKES[column.name]
+    if column.role is Role.KEY and column.type is Type.INTEGER:
+        return "1, 2, 3 and so on"
+    hint = ", ".join(column.words) or _BY_TYPE.get(column.type) or kind.hint or "Text"
+    if column.type is Type.INTEGER:
+        hint = f"A number of {kind.unit}" if kind.unit else "A whole number"
+    elif kind.name == "visit":
+        hint = f"Blank, or {kind.show(None)}"
     special = (f"{code} {meaning}" for code, meaning in column.special.items())
-    return ", ".join(filter(None, [hint, *special])) or None
+    return ", ".join([hint, *special])
 
 
 def blank(name: str, ending: str) -> tuple[str, bytes]:

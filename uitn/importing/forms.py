@@ -134,8 +134,11 @@ class FormPlanner:
         if not edited and status == record.status:
             return None
         if edited:
-            states.after(record.status, Step.EDIT)
-            self._check_version(record, Envelope.of(incoming.values).version)
+            try:
+                states.after(record.status, Step.EDIT)
+                self._check_version(record, Envelope.of(incoming.values).version)
+            except Declined as cause:
+                raise Declined(f"{cause}{_what_differs(altered)}") from None
         if not self._admitted(line, incoming, proposal):
             return None
         if status != record.status:
@@ -242,10 +245,18 @@ def _note_findings(line: Line, incoming: Incoming, findings: list[Finding]) -> N
         line.note(f"It has {counted(more, 'more finding')}.")
 
 
+def _what_differs(altered: list[Alteration]) -> str:
+    """So that a stray edit can be found in a large file."""
+    if not altered:
+        return ""
+    others = f", and at {counted(len(altered) - 1, 'other place')}" * (len(altered) > 1)
+    return f" The file differs at “{altered[0].item}” ({altered[0].place}){others}."
+
+
 def _alteration(incoming: Incoming, difference: Difference) -> Alteration:
     item, left, right = difference.item, difference.left, difference.right
-    old, new = difference.left_shown, difference.right_shown
     if item and right:
+        old, new = difference.left_shown, difference.right_shown
         place = incoming.place_of(right.prefix + item.key)
         return Alteration(str(place), f"{difference.place}: {item.label}", old, new)
     row = right or left
@@ -254,4 +265,6 @@ def _alteration(incoming: Incoming, difference: Difference) -> Alteration:
     under = f", with the {counted(inner, 'row')} under it" * bool(inner)
     said = f"{difference.place}: row {'added' if right else 'removed'}{under}"
     place = incoming.place_of(row.prefix + row.group.items[0].key) if right else incoming.place
-    return Alteration(str(place), said, old, new)
+    cells = ((each.key, row.shown(each.name)) for each in row.group.items)
+    values = " · ".join(f"{key} {shown}" for key, shown in cells if shown)
+    return Alteration(str(place), said, "" if right else values, values if right else "")

@@ -99,7 +99,8 @@ class Line:
             text = as_text(typed)
             return reader(text) if text else None
         except Unreadable as cause:
-            self.refuse(f"{key}: {quoted(typed)} {cause}", incoming.place_of(key))
+            name = key.rpartition(".")[2]  # The place says which row.
+            self.refuse(f"{name}: {quoted(typed)} {cause}", incoming.place_of(key))
             return None
 
     def refuse_unknown(self, incoming: Incoming, given: Mapping[str, Any], known: set[str]) -> None:

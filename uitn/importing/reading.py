@@ -9,6 +9,7 @@ from uitn.crf.files import UnreadableFile, documents_in, one_object
 from uitn.exporting import json_files
 from uitn.importing import tables
 from uitn.importing.sources import Fault, Incoming, Place, Sources
+from uitn.importing.table_names import DEIDENTIFIED
 from uitn.sheets.opening import File
 
 
@@ -31,6 +32,8 @@ def read(files: Sequence[File]) -> Sources:
             _add_json(sources, file, text)
         except UnreadableFile as cause:
             sources.faults.append(Fault(Place(file.name), f"It {cause}"))
+    if cause_of_all := [fault for fault in sources.faults if fault.message.endswith(DEIDENTIFIED)]:
+        return Sources(faults=cause_of_all)  # or it is buried under a refusal of every study day
     found = (sources.forms, sources.participants, sources.staff, sources.sites, sources.faults)
     if not any(found) and sources.study is None:
         place = Place(files[0].name if len(files) == 1 else "The files")
@@ -81,7 +84,7 @@ def _add_study(sources: Sources, name: str, text: str) -> None:
     if sources.study is not None:
         raise UnreadableFile("is that of a second export. Give one at a time.")
     if isinstance(chosen := study.get("selection"), dict) and chosen.get("deidentified"):
-        raise UnreadableFile("is of a de-identified export, which cannot be imported.")
+        raise UnreadableFile(DEIDENTIFIED)
     for key, found in (("sites", sources.sites), ("staff", sources.staff)):
         listed = study.get(key) or []
         if not isinstance(listed, list) or not all(isinstance(each, dict) for each in listed):

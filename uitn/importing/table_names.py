@@ -36,6 +36,7 @@ STAFF = Table(
     ("name", "initials"),
 )
 
+DEIDENTIFIED = "is de-identified. Its dates are gone, so it cannot be imported."
 NOT_IMPORTED = (layout.FINDINGS.name, layout.NOT_DONE.name, layout.MEASURES)
 _WORD = replace(kinds.TEXT, name="word")
 _KINDS = {Type.INTEGER: kinds.COUNT, Type.DATE: kinds.DATE, Type.TEXT: kinds.TEXT}
@@ -66,7 +67,7 @@ def table_of(sheet: Sheet, tables: Sequence[Table]) -> Table:
     assert sheet.header
     header, name = sheet.header[1], folded(sheet.name)
     if Names([DAY_ZERO.name]).count(header):
-        raise UnreadableFile("is de-identified. Its dates are gone, so it cannot be imported.")
+        raise UnreadableFile(DEIDENTIFIED)
     if exact := [table for table in tables if table.name == name]:
         return exact[0]
     counts = {table: Names(column_kinds(table)).count(header) for table in tables}
