@@ -14,6 +14,7 @@ from uitn.abstraction.confirming import confirm_diary
 from uitn.abstraction.models import Line, SettledQuestion
 from uitn.api import tokens
 from uitn.api.models import Token
+from uitn.audit import trail
 from uitn.audit.trail import Act
 from uitn.crf import catalogue
 from uitn.records import actions, corrections, locking, participants, registering, signing
