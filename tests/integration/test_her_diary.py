@@ -157,7 +157,8 @@ def test_a_corrected_line_changes_its_event_and_no_other(study, client, record):
 
 
 def test_a_suggested_type_follows_a_corrected_note_and_a_chosen_one_stays(study, client):
-    confirmed(client, {"days.2.lines.2.accident": 3})
+    lost = {"days.7.valid": 2, "days.7.why_not": 1, "days.7.lines.2.accident": 2}
+    confirmed(client, {"days.2.lines.2.accident": 3} | lost)
     record = Record.objects.get()
     tab = Tab(client, record.url("edit-diary"))
     before = TrailEntry.objects.count()
@@ -166,7 +167,7 @@ def test_a_suggested_type_follows_a_corrected_note_and_a_chosen_one_stays(study,
     notes = {f"days.{number}.lines.2.reason": "strong urge" for number in (1, 2)}
     changes = notes | {"days.3.lines.2.reason": "", "_reason": "Misread"}
     Tab(client, record.url("edit-diary")).post(changes, "complete")
-    assert [study.document(record)[f"E{number}"] for number in range(1, 5)] == [1, 4, 1, 1]
+    assert [study.document(record)[f"E{number}"] for number in range(1, 5)] == [1, 3, 1, 1]
 
 
 def test_a_line_changed_meanwhile_is_shown_first(client, record):

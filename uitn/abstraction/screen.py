@@ -10,8 +10,8 @@ from django.shortcuts import redirect
 
 from uitn.abstraction import telling
 from uitn.abstraction.confirming import StaleDiary, answers_kept, confirm_diary, version_of
+from uitn.abstraction.days import abstract
 from uitn.abstraction.layouts import screen_layout
-from uitn.abstraction.notes import suggest
 from uitn.abstraction.proposing import Proposed, propose_form, read_diary
 from uitn.abstraction.source import Source, source_of
 from uitn.abstraction.targets import targets
@@ -116,11 +116,12 @@ class NewDiary(DiaryScreen, NewForm):
         return Typing.from_answers(diary, uuid4(), 0), Assessment(diary, [], {})
 
 
-def _leave_to_suggestion(line: Answers) -> None:
-    """Blank a type that only repeats the suggestion, so that it follows a corrected note."""
-    suggestion = suggest(line["reason"] or "")
-    if line["accident"] == suggestion.code and not suggestion.asks:
-        del line.stored["accident"]
+def _leave_to_suggestions(diary: Answers) -> None:
+    """Blank each type that confirming would take anyway, so that it follows a corrected note."""
+    for event in (event for day in abstract(diary).window for event in day.events):
+        suggestion = event.suggestion
+        if event.is_accident and event.line["accident"] == suggestion.code and not suggestion.asks:
+            del event.line.stored["accident"]
 
 
 class EditDiary(DiaryScreen, EditForm):
@@ -151,8 +152,7 @@ class EditDiary(DiaryScreen, EditForm):
         for kept in diary.rows("days"):
             day = days.get(kept["date"], {})
             kept.stored |= {name: day[name] for name in target.asks_daily if name in day}
-            for line in kept.rows("lines"):
-                _leave_to_suggestion(line)
+        _leave_to_suggestions(diary)
         return Typing.from_answers(diary, self.record.pk, version_of(stored.record, self.source))
 
     def begin(self) -> tuple[Typing, Assessment]:
