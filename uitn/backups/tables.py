@@ -14,7 +14,7 @@ from django.db.models import Field, Model
 
 from uitn.backups.errors import BackupError
 
-_ROWS_AT_ONCE = 500
+_ROWS_AT_ONCE = 100  # A trail entry can hold a whole diary.
 _Convert = Callable[[Any], Any]
 
 
