@@ -28,6 +28,6 @@ def note_violations(context, noted):
 
     def note(message):
         if "Content Security Policy" in message.text.replace("-", " "):
-            noted.append(message.text)
+            noted.append(f"{message.location['url']}: {message.text}")
 
     context.on("console", note)

@@ -18,6 +18,7 @@ WCAG_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
 
 def violations(page):
     options = {"runOnly": {"type": "tag", "values": WCAG_AA}, "resultTypes": ["violations"]}
+    options["preload"] = False  # It would copy imported style sheets inline, against the policy.
     return [
         (page.url, violation["id"], node["target"], node["failureSummary"])
         for violation in Axe().run(page, options=options).response["violations"]

@@ -10,12 +10,12 @@ from datetime import date, timedelta
 from difflib import unified_diff
 
 import pytest
-from django.urls import URLResolver, get_resolver
 from django.utils import timezone
 from pypdfium2 import PdfDocument
 
 from tests.documents import BE_DRI_ID, SISTER_ID, SURGERY, changed, f13, f206, f216, invalid_f206
 from tests.programs import Program
+from tests.routes import every_route, filled
 from tests.screens import Tab, fields_of, new_url
 from tests.study import declined
 from tests.twice import colleague, waiting
@@ -32,28 +32,11 @@ _PASSING = re.compile(
 )
 
 
-def _routes(patterns, prefix=""):
-    for each in patterns:
-        if not isinstance(each, URLResolver):
-            yield prefix + str(each.pattern)
-        elif each.app_name != "admin":  # which holds the registry alone
-            yield from _routes(each.url_patterns, prefix + str(each.pattern))
-
-
 def every_url(entry, query, finding):
     keys = {"second-entries": entry.pk, "queries": query.pk, "findings": finding.pk}
     keys |= dict.fromkeys(("f206", "forms"), entry.record.pk) | {"participants": BE_DRI_ID}
-
-    def filled(route):
-        """Each parameter is told by the step before it."""
-        steps = [""]
-        for step in route.split("/"):
-            if step.startswith("<"):
-                step = "f206" if "slug" in step else str(keys.get(steps[-1], 1))
-            steps.append(step)
-        return "/".join(steps)
-
-    urls = sorted({filled(route) for route in _routes(get_resolver().url_patterns)})
+    routes = (each for each in every_route() if not each.startswith("admin/"))  # The registry.
+    urls = sorted({filled(route, keys | {"form": "f206"}) for route in routes})
     files = [f"{url}?format=csv" for url in urls if url.startswith(("/reports/", "/audit/"))]
     narrowed = [f"/participants/?standing={each}" for each in ("eligible", "undetermined")]
     narrowed += ["/participants/?keyed=incomplete", "/participants/?randomized=not-eligible"]

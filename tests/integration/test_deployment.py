@@ -19,8 +19,11 @@ from tests.documents import BE_DRI_ID
 from tests.programs import Program
 from tests.servers import CHECKOUT, bare_environment, started
 from tests.study import Study
-from uitn import environment
+from uitn import environment, serving
+from uitn.audit.trail import Act
+from uitn.demo import network
 from uitn.logs import WithoutValues
+from uitn.records.registering import register
 from uitn.registry.models import Participant, Site
 
 UITN = [sys.executable, CHECKOUT / "manage.py"]
@@ -88,6 +91,16 @@ def test_a_host_behind_a_proxy(transactional_db, client_of, settings, tmp_path, 
     assert "500 GET /participants/<study_id:study_id>/\ndjango.db.utils." in server.said
     assert [secret for secret in (BE_DRI_ID, TYPED, login) if secret in server.said] == []
     assert not (tmp_path / "secret.key").exists()
+
+
+@pytest.mark.parametrize(("via", "marked"), [(network.VIA, True), ("web", False)])
+def test_a_new_host_of_a_demo_says_so(db, client, settings, tmp_path, monkeypatch, via, marked):
+    register(Act(None, via=via), Site(code="01", name="North"), right=None)
+    settings.DATA_DIR = tmp_path
+    monkeypatch.setattr(serving, "migrate", lambda: None)
+    monkeypatch.setattr(serving, "serve", lambda *_: None)
+    call_command("serve")
+    assert ("Demo study" in client.get("/accounts/login/").text) == marked
 
 
 @pytest.fixture

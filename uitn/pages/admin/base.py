@@ -39,6 +39,10 @@ class RegistrySite(admin.AdminSite):
         super().__init__()
         self.disable_action("delete_selected")
 
+    def get_urls(self) -> list[Any]:
+        """Without the shortcut to any row's own page, whose address would tell a study ID."""
+        return [url for url in super().get_urls() if getattr(url, "name", "") != "view_on_site"]
+
     @method_decorator(login_not_required)
     def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         """There is one login page. The admin also sends here those whom it keeps out."""
@@ -70,6 +74,7 @@ class RegistryAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
     form = ReasonedForm
     show_facets = admin.ShowFacets.NEVER
     list_per_page = 50
+    view_on_site = False
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
         fieldsets = [(None, {"fields": self.get_fields(request, obj)})]

@@ -6,8 +6,8 @@ from django.core.management import BaseCommand, CommandParser, call_command
 from django.db import connection
 
 from uitn import environment, serving
-from uitn.crf.wording import current_wording
 from uitn.audit.chain import require_key
+from uitn.crf.wording import current_wording
 from uitn.demo import ground
 from uitn.registry.models import Account
 
