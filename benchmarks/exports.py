@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from time import perf_counter
 
 from django.db import connection
 from django.db.models import Model
@@ -19,10 +20,10 @@ from uitn.exporting.selection import Selection
 from uitn.records.models import NotDone, Record, Standing, StoredFinding
 from uitn.registry.models import Account, Participant
 
-SMALL, BIG = 300, 3_000
+SMALL, BIG = 100, 1_000
 DUMP_LIMIT, TIME_LIMIT, MEMORY_LIMIT = 3, 12, 1.5
 STREAMED = ("csv", "json", "odm")
-CSV_ROUNDS, OTHER_ROUNDS = 9, 1  # An export takes seconds, and some formats many.
+DUMP_ROUNDS = 3
 
 
 def _exporting(name: str, size: int) -> Work:
@@ -53,6 +54,35 @@ def _dumping(size: int) -> Work:
     return work
 
 
+def _measuring(size: int) -> Work:
+    """The one table that is worked out, and so has no counterpart in a dump."""
+
+    def work(meter: Meter) -> None:
+        with using(study_of(size)):
+            selection = Selection(Account.objects.get(username="manager"))
+            (table,) = (each for each in selection.tables if each.name == layout.MEASURES)
+            with meter():
+                count = sum(1 for _ in selection.rows(table))
+        expect(count, "diaries")
+
+    return work
+
+
+def _once(work: Work) -> float:
+    """Milliseconds, with no round of warming up: a big export takes many seconds."""
+    times = []
+
+    @contextmanager
+    def meter() -> Iterator[None]:
+        gc.collect()
+        began = perf_counter()
+        yield
+        times.append((perf_counter() - began) * 1000)
+
+    work(meter)
+    return times[0]
+
+
 def _peak(work: Work) -> float:
     """The most megabytes that Python held for it at once."""
     peaks = []
@@ -79,30 +109,33 @@ def _growth(work: str, small: float, big: float, unit: str, limit: float) -> Res
     )
 
 
-def against_dump(repeats: int) -> Result:
+def against_dump(repeats: int) -> Iterator[Result]:
     works = {"export": _exporting("csv", BIG), "dump": _dumping(BIG)}
-    ours, dump = medians(works, min(repeats, CSV_ROUNDS)).values()
-    return Result(
+    ours, dump = medians(works, min(repeats, DUMP_ROUNDS)).values()
+    yield Result(
         "CSV export, against a plain dump",
         f"{ours:,.1f} ms at {BIG:,}",
         f"{dump:,.1f} ms, {ours / dump:.1f}×",
         f"{DUMP_LIMIT}× at most",
         ours <= DUMP_LIMIT * dump,
     )
+    measures = _once(_measuring(BIG))
+    rest = f"the rest, {(ours - measures) / dump:.1f}×"
+    yield Result("Of which working out the measures", f"{measures:,.1f} ms", rest)
 
 
-def tenfold(name: str, repeats: int) -> Iterator[Result]:
+def tenfold(name: str) -> Iterator[Result]:
     label = formats.FORMATS[name].label
-    works = {str(size): _exporting(name, size) for size in (SMALL, BIG)}
-    rounds = min(repeats, CSV_ROUNDS if name == "csv" else OTHER_ROUNDS)
-    small, big = medians(works, rounds).values()
+    works = [_exporting(name, size) for size in (SMALL, BIG)]
+    _once(works[0])  # loads the format's libraries
+    small, big = map(_once, works)
     yield _growth(f"{label} export, time", small, big, "ms", TIME_LIMIT)
     if name in STREAMED:
-        small, big = map(_peak, works.values())
+        small, big = map(_peak, works)
         yield _growth(f"{label} export, memory", small, big, "MB", MEMORY_LIMIT)
 
 
 def measure(study: Study, repeats: int) -> Iterator[Result]:
-    yield against_dump(repeats)
+    yield from against_dump(repeats)
     for name in formats.FORMATS:
-        yield from tenfold(name, repeats)
+        yield from tenfold(name)

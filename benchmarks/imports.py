@@ -1,5 +1,6 @@
 """Imports: a study's JSON export into an empty study, and one ten times the size."""
 
+import json
 import re
 import shutil
 import sqlite3
@@ -9,6 +10,7 @@ from functools import cache
 from io import StringIO
 from pathlib import Path
 from time import perf_counter
+from unittest.mock import patch
 
 from django.conf import settings
 from django.core.management import call_command
@@ -19,11 +21,11 @@ from benchmarks.harness import Result, expect
 from tests.study import Study
 from uitn.exporting import formats, json_files
 from uitn.exporting.selection import Selection
+from uitn.importing import committing
 from uitn.records.models import Record
 from uitn.registry.models import Account, Participant
 
-# Even the smaller one is over the size that goes in batches, so both pause between them.
-SMALL, BIG = 2 * SEED_SIZE, 20 * SEED_SIZE
+SMALL, BIG = 25, 250
 TIME_LIMIT = 12
 _STUDY_ID = re.compile(r'("(?:A1|study_id|screened_before_as)": ")(\d{8})')
 _OWN_ID = re.compile(r'("(?:id|row)": "[0-9a-f]{8}-)[0-9a-f]{4}')
@@ -37,8 +39,22 @@ def _seed() -> Path:
     return folder
 
 
+def _sample(name: str) -> str:
+    """A file's lines about `SMALL` participants, spread over those of the seed who have forms."""
+
+    def lines(file: str) -> Iterator[tuple[str, str]]:
+        for line in (_seed() / file).read_text().splitlines(keepends=True):
+            held = json.loads(line)
+            if "screened_before_as" not in held:  # Her earlier self may not be in the sample.
+                yield held.get("record", held)["study_id"], line
+
+    ids = sorted(dict(lines(json_files.FORMS)).keys() & dict(lines(json_files.PARTICIPANTS)))
+    chosen = {ids[n * len(ids) // SMALL] for n in range(SMALL)}
+    return "".join(line for study_id, line in lines(name) if study_id in chosen)
+
+
 def _folder(size: int) -> Path:
-    """The seed's participants and forms, repeated under new ids."""
+    """The sample's participants and forms, repeated under new ids."""
     (folder := settings.DATA_DIR / f"export-{size}").mkdir(exist_ok=True)
     numbers: dict[str, int] = {}
 
@@ -49,8 +65,8 @@ def _folder(size: int) -> Path:
         return _OWN_ID.sub(rf"\g<1>{copy:04}", _STUDY_ID.sub(renamed, text))
 
     for name in (json_files.FORMS, json_files.PARTICIPANTS):
-        text = (_seed() / name).read_text()
-        (folder / name).write_text("".join(copied(text, n) for n in range(size // SEED_SIZE)))
+        text = _sample(name)
+        (folder / name).write_text("".join(copied(text, n) for n in range(size // SMALL)))
     return folder
 
 
@@ -62,6 +78,7 @@ def _empty() -> BaseDatabaseWrapper:
     return database
 
 
+@patch.object(committing, "MOST_AT_ONCE", 0)  # Both sizes go in batches, and pause between them.
 def _import(path: Path, *options: str) -> None:
     call_command("import", str(path), "--user", "manager", "--commit", *options, stdout=StringIO())
 
@@ -87,7 +104,7 @@ def seconds(size: int, *, move: bool) -> float:
 
 
 def measure(study: Study, repeats: int) -> Iterator[Result]:
-    """One round, since the larger takes minutes."""
+    """One round, since the larger takes about half a minute."""
     for work, move in (("Import of a whole study", True), ("Import of new forms", False)):
         small, big = (seconds(size, move=move) for size in (SMALL, BIG))
         yield Result(
