@@ -258,13 +258,16 @@ def test_awkward_texts_come_back_unchanged_and_codes_stay_codes(study, tmp_path,
 
 
 @pytest.mark.django_db(transaction=True)
-@pytest.mark.parametrize("most_at_once", [200, 2])
-def test_ten_people_save_during_an_import(monkeypatch, most_at_once):
+@pytest.mark.parametrize("size", [committing.MOST_AT_ONCE, committing.MOST_AT_ONCE + 1])
+def test_ten_people_save_during_an_import(size):
+    """The largest import that is one transaction, and the smallest that goes in batches."""
     study, storing = Study(), Event()
-    monkeypatch.setattr(committing, "MOST_AT_ONCE", most_at_once)
-    monkeypatch.setattr(committing, "BATCH_SECONDS", 0)
     ids = [study.enrol(f"0210000{n}", "SISTEr").study_id for n in range(10)]
-    plan = preview(study.manager, [f21(A1=study_id) for study_id in ids[:5]])
+    people = [
+        {"study_id": f"0220{n:04}", "trial": "SISTEr", "site": "01"} for n in range(size - len(ids))
+    ]
+    forms = [f21(A1=study_id) for study_id in ids]
+    plan = preview(study.manager, {"participants.jsonl": people, "forms.jsonl": forms})
 
     def save(study_id):
         storing.wait()
@@ -279,9 +282,9 @@ def test_ten_people_save_during_an_import(monkeypatch, most_at_once):
             done = committing.commit(study.manager, plan, "", progress=lambda *_: storing.set())
         finally:
             storing.set()
-        assert (done.stored, list(saves)) == (5, [True] * 10)
+        assert (done.stored, list(saves)) == (size, [True] * 10)
     entries = TrailEntry.objects.filter(subject="form").values_list("username", "via")
-    assert sorted(entries) == [("coordinator", "screen")] * 10 + [("manager", "import")] * 5
+    assert sorted(entries) == [("coordinator", "screen")] * 10 + [("manager", "import")] * 10
 
 
 def test_a_declined_batch_stops_the_import_which_can_be_run_again(study, monkeypatch):
