@@ -79,11 +79,9 @@ class AccountAdmin(AtSitesAdmin):
     search_fields = ("username", "full_name")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Account]:
-        return (
-            super()
-            .get_queryset(request)
-            .annotate(locked_until=lockout.locked_until(), has_factor=second_factor.held())
-        )
+        accounts: QuerySet[Account] = super().get_queryset(request)
+        accounts = accounts.annotate(locked_until=lockout.locked_until())
+        return accounts.annotate(has_factor=second_factor.held())
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         return ("login_state",) if obj else ()
