@@ -1,5 +1,6 @@
 """The events that one line of her diary stands for."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,6 +19,12 @@ from uitn.diary.codes import ACCIDENT, ACCIDENTS, DUAL, VOID, VOIDS
 NIGHT_ENDS = 5 * HOUR
 FAR_APART = 6 * HOUR  # nearer to a slip of AM for PM than to one visit to the toilet
 NOUNS = {VOID: "void", ACCIDENT: "accident", DUAL: "void with an accident"}
+_MANY = r"(?:[2-9]|two|three|four|several|a few)"
+_SEVERAL = re.compile(
+    rf"\b(?:x ?[2-9]|[2-9] ?x|{_MANY} (?:leaks|accidents)"
+    rf"|(?:leak|accident|wet)\w* (?:twice|{_MANY} times))\b",
+    re.IGNORECASE,
+)
 
 
 def id_from(row: Answers, part: str) -> str:
@@ -128,6 +135,9 @@ def doubts_about(line: Answers, events: list[Event]) -> Findings:
         if event.time is None:
             text = f"can she verify the {event}? If not, remove it. Do not ask her to recall when."
             yield questions.NO_TIME.found(line.flag(event.time_item, text, event.type))
+    if several := _SEVERAL.search(line["reason"] or ""):
+        text = f"does {quoted(several[0])} mean several accidents? Each needs a line of its own."
+        yield questions.SEVERAL.found(line.flag("reason", text))
     minutes = [e.time + DAY * e.after_midnight for e in events if e.time is not None]
     if minutes and minutes[-1] - minutes[0] >= FAR_APART:
         text = f"the {events[0]} shares a line with the {events[1]}. Are AM and PM right in both?"

@@ -14,6 +14,7 @@ DUAL_EVENT = rules.built_in("dual-event", _ASK, "A value does not fit the times 
 LINE_ORDER = rules.built_in("line-order", _ASK, "A line is earlier than the one above it.")
 FAR_APART = rules.built_in("far-apart", _ASK, "The two times of a line are hours apart.")
 SAME_ACCIDENT = rules.built_in("same-accident", _ASK, "Two accidents fall on one minute.")
+SEVERAL = rules.built_in("several-accidents", _ASK, "A note may tell of more than one accident.")
 DAY_UNKEYED = rules.built_in("day-unkeyed", _ASK, "A day of her week is not keyed at all.")
 LEFT_OUT = rules.built_in("left-out", _ASK, "An event falls on a day that is not abstracted.")
 MOVED_VALUE = rules.built_in(
