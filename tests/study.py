@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 from django.apps import apps
+from django.utils import timezone
 
 from tests import documents
 from tests.factories import AccountFactory, SiteFactory, StaffFactory, certified_staff
@@ -48,10 +49,10 @@ class Study:
     def enrol(self, study_id, trial, site=None):
         return participants.enrol(Act(self.manager), study_id, trial, site or self.site)
 
-    def save(self, document, user=None, reason="", **options):
+    def save(self, document, user=None, reason="", at=None, **options):
         """Save under the participant that A1 names, as the coordinator unless told otherwise."""
         participant = Participant.objects.get(study_id=document["A1"])
-        act = Act(user or self.coordinator, reason)
+        act = Act(user or self.coordinator, reason, at=at or timezone.now())
         return save_form(act, participant, catalogue.forms[document["form"]], document, **options)
 
     def document(self, record):

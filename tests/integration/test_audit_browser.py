@@ -13,7 +13,6 @@ from uitn.audit.trail import Act
 from uitn.crf import catalogue
 from uitn.pages.audit import views
 from uitn.records.corrections import move_form
-from uitn.records.history import entries_of
 from uitn.records.models import Blindfold
 from uitn.records.not_done import mark_not_done
 from uitn.records.registering import register
@@ -30,10 +29,10 @@ def diary(study, settings):
     """Keyed on 04/01/2005 at 10:00 AM, and changed by the data manager a day later at 11:30 PM."""
     settings.TIME_ZONE = "America/Chicago"
     study.save(documents.f13())
-    record = study.save(documents.f206(events=2)).record
-    study.edit(record, {VOIDED: 17, "D.2.pads": 5}, user=study.manager, reason=REASON)
-    entries_of(record).filter(version=1).update(at=datetime(2005, 4, 1, 16, 0, 30, tzinfo=UTC))
-    entries_of(record).filter(version=2).update(at=datetime(2005, 4, 3, 5, 30, 30, tzinfo=UTC))
+    keyed = datetime(2005, 4, 1, 16, 0, 30, tzinfo=UTC)
+    changed = datetime(2005, 4, 3, 5, 30, 30, tzinfo=UTC)
+    record = study.save(documents.f206(events=2), at=keyed).record
+    study.edit(record, {VOIDED: 17, "D.2.pads": 5}, user=study.manager, reason=REASON, at=changed)
     return fresh(record)
 
 
