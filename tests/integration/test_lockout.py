@@ -3,6 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import pytest
+from django.contrib.auth.hashers import make_password
 from django.core.management import CommandError, call_command
 from django.db import connection
 from django.db.models import F
@@ -25,6 +26,7 @@ from uitn.accounts import events, lockout
 from uitn.accounts.models import Failures
 from uitn.audit.models import TrailEntry
 from uitn.audit.trail import Act
+from uitn.registry.models import Account
 
 LOCKED = "This account is locked"
 
@@ -151,3 +153,11 @@ def test_password_rules(study):
     change_password(client)
     assert (is_in(client), is_in(elsewhere)) == (True, False)
     assert logged("account") == ["password changed"]
+
+
+def test_a_login_that_renews_her_hash_holds(study, client):
+    weak = make_password(PASSWORD, salt="short")  # Django hashes a short salt's password anew.
+    Account.objects.filter(pk=study.manager.pk).update(password=weak)
+    client.post("/accounts/login/", {"username": "manager", "password": PASSWORD})
+    assert Account.objects.get(pk=study.manager.pk).password != weak
+    assert client.get("/").status_code == 200

@@ -127,6 +127,8 @@ class CountingBackend(ModelBackend):
             act, failure = Act(None), "failed login"
         if not attempt(account or username, check, act, failure):
             return None
-        if account and again:
+        assert account is not None
+        account.refresh_from_db(fields=["password"])  # The check may have hashed it anew.
+        if again:
             forget(account)
         return account
