@@ -231,13 +231,14 @@ def with_answers(records: QuerySet[Record]) -> Iterator[tuple[Record, Answers]]:
 
 
 def of_measures(table: Table, records: QuerySet[Record]) -> Iterator[Row]:
-    """Worked out afresh from each form's answers."""
     codes = [spec.code for spec in catalogue.forms.values() if spec.measures]
     keys = [column.name for column in table.columns if column.measure]
-    for record, answers in with_answers(records.filter(form__in=codes)):
-        numbers = record.spec.measured(answers)
-        about = (record.form, str(record.pk), record.status, int(record.invalid))
-        yield (record.participant.study_id, *about, *(_decimal(numbers.get(k)) for k in keys))
+    found = records.filter(form__in=codes).order_by(*RECORD_ORDER)
+    about = ("participant__study_id", "form", Hyphenated("pk"), "status")
+    for *names, invalid, numbers in found.values_list(*about, "invalid", "measures").iterator(
+        BATCH
+    ):
+        yield (*names, int(invalid), *(_decimal(numbers.get(key)) for key in keys))
 
 
 def of_not_done(table: Table, marks: QuerySet[NotDone]) -> Iterator[Row]:

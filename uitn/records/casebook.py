@@ -147,6 +147,7 @@ def _store_derived(record: Record, checked: Checked) -> None:
         "invalid": bool(spec.invalid and spec.invalid(form)),
         "deviation_by": deviation.whose if deviation else "",
         "deviation": deviation.description if deviation else "",
+        "measures": spec.measured(form),
         "recheck_on": min((f.clears_on for f in checked.findings if f.clears_on), default=None),
     }
     if any(getattr(record, name) != value for name, value in derived.items()):

@@ -67,6 +67,7 @@ class Record(models.Model):
     invalid = models.BooleanField(default=False)
     deviation_by = models.CharField(max_length=40, blank=True)
     deviation = models.TextField(blank=True)
+    measures = models.JSONField(default=dict, blank=True)  # so that an export need load no form
     recheck_on = models.DateField(null=True, blank=True, db_index=True)
 
     class Meta:
