@@ -16,7 +16,7 @@ from uitn.commands.overview import overview
 from uitn.data_dir import default_data_dir
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
-_HELP = ([], ["-h"], ["--help"], ["help"])
+_HELP: tuple[list[str], ...] = ([], ["-h"], ["--help"], ["help"])
 
 
 def _choose_study(command: str) -> None:

@@ -57,7 +57,7 @@ def _parsed(name: str) -> dict[str, Any]:
 
 
 def database(name: str, otherwise: Path) -> dict[str, Any]:
-    found = _parsed(name) if text(name) else {"ENGINE": _SQLITE, "NAME": otherwise}
+    found: dict[str, Any] = _parsed(name) if text(name) else {"ENGINE": _SQLITE, "NAME": otherwise}
     if found["ENGINE"] == _SQLITE:
         # One writer at a time, the others waiting their turn; readers never wait.
         found["OPTIONS"] = {

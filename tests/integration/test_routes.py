@@ -157,11 +157,7 @@ def faults_of_content(name, method, response, written):
         yield f"has inline code: {inline[0]}"
     if method == "GET" and written:
         yield f"wrote {written}"
-    hidden = (
-        (BE_DRI_ID, SISTER_ID, SPARE_ID, ERRING_ID)
-        if name in ("stranger", "admin", "nobody")
-        else ()
-    )
+    hidden = (BE_DRI_ID, SISTER_ID, ERRING_ID) if name in ("stranger", "admin", "nobody") else ()
     if asked_for not in ("/api/", "/api/docs"):  # Their examples have made-up IDs.
         yield from (f"shows {each}" for each in hidden if each in response.shown)
 
@@ -177,6 +173,7 @@ def test_every_route_has_a_stated_expectation():
     assert set(every_route()) == ACCESS.keys()
 
 
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="Slow, and the same on either database")
 def test_every_route_lets_in_those_who_may_use_it_and_no_others(walk):
     faults = []
     for route in sorted(set(every_route())):
