@@ -17,3 +17,4 @@ urlpatterns = [
 ]
 
 handler400 = "uitn.pages.refusals.bad_request"
+handler500 = "uitn.pages.refusals.server_error"

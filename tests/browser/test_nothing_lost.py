@@ -4,7 +4,9 @@ from playwright.sync_api import expect
 
 from tests import documents
 from tests.browser.keying import budgeted_keys, cell, draft_is, focused, open_screen, save, values
+from tests.browser.test_accessibility import violations
 from tests.factories import PASSWORD
+from tests.outages import database_down, disk_full
 from tests.screens import new_url
 from uitn.entry.models import Draft
 from uitn.records.models import Record
@@ -99,3 +101,20 @@ def test_a_double_click_then_back_and_save_make_one_form(study, open_as):
     page.wait_for_selector("#entry.live")
     save(page)
     assert Record.objects.get().version == 1
+
+
+def test_typing_goes_on_while_the_database_is_unavailable(page):
+    page.keyboard.type(budgeted_keys(DIARY))
+    draft_is(page, "saved")
+    with database_down():
+        cell(page, "E8").fill("Typed while it was down")
+        draft_is(page, "unavailable")
+        page.keyboard.press("Control+Enter")
+        expect(page.locator("#guide")).to_contain_text("The database is unavailable")
+    with disk_full("audit_trailentry"):  # The draft gets through, and the save does not.
+        save(page, "Control+Enter")
+    expect(page.get_by_text("Typed while it was down")).to_be_visible()
+    assert violations(page) == []
+    with page.expect_event("load"):
+        page.get_by_role("button", name="Send it again").click()
+    assert Record.objects.get().status == "complete"

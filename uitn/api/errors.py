@@ -30,6 +30,7 @@ CODES = {
     "invalid": (422, "A parameter or a field is missing, unknown or unusable."),
     "refused": (422, "The document has items that cannot be stored."),
     "server-error": (500, "A fault of the server. Its log has the cause."),
+    "unavailable": (503, "The database is unavailable. A change may not be stored. Try again."),
 }
 _MOST_DETAILS = 20
 

@@ -1,5 +1,6 @@
-"""Requests that are turned away before any view reads them."""
+"""Requests that are turned away before any view reads them, or that no view could answer."""
 
+import sys
 from collections.abc import Callable
 
 from django.conf import settings
@@ -7,11 +8,13 @@ from django.core.exceptions import DisallowedHost, RequestDataTooBig, TooManyFie
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.urls import reverse
+from django.views import defaults
 
 from uitn.crf.typed import MOST_BYTES
 from uitn.importing.planning import may_import
 from uitn.importing.views import MOST_UPLOAD_BYTES
 from uitn.registry.models import Account
+from uitn.web import outages
 
 MEGABYTE = 1024 * 1024
 
@@ -24,7 +27,16 @@ def _most_bytes(request: HttpRequest) -> int:
     return MOST_BYTES
 
 
+def server_error(request: HttpRequest) -> HttpResponse:
+    """Django calls this while it handles the exception, a middleware's as well as a view's."""
+    if outages.is_outage(sys.exception()):
+        return outages.unavailable(request)
+    return defaults.server_error(request)
+
+
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if outages.is_outage(exception):  # Django takes a session that it cannot save for one ended.
+        return outages.unavailable(request)
     cause, status = "The request could not be read.", 400
     if isinstance(exception, RequestDataTooBig):
         most = _most_bytes(request) // MEGABYTE

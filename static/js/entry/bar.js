@@ -8,6 +8,7 @@ const STATUS = {
   saving: () => "Saving the draft…",
   saved: () => "✓ Draft saved",
   offline: (count) => `✕ Offline: ${plural(count, "value")} not saved yet. Keep typing; it will catch up.`,
+  unavailable: (count) => `✕ The database is unavailable: ${plural(count, "value")} not saved yet. Keep typing; it will catch up.`,
   "turned-down": (count) => `✕ The server turned the draft down: ${plural(count, "value")} not saved. Press Save to see why.`,
   "signed-out": () => "✕ Your login has ended. The draft is saved, but checks have stopped.",
 };

@@ -1,6 +1,7 @@
 // Saving: in place, so that typing can go on, or by posting the page.
 
-const UNREACHABLE = "The server cannot be reached, so the form is not saved yet. Keep this page open.";
+const CAUSES = { offline: "The server cannot be reached", unavailable: "The database is unavailable" };
+const notSaved = ({ trouble }) => `${CAUSES[trouble]}, so the form is not saved yet. Keep this page open, and save again in a moment.`;
 
 export class Saving {
   constructor(screen) {
@@ -26,7 +27,7 @@ export class Saving {
     // A change to a complete form ends on that form's own page.
     if (this.field("_reason") || sync.trouble === "signed-out") return this.submit("save");
     this.wanted = true;
-    if (!await sync.flush()) this.screen.complain(UNREACHABLE);
+    if (!await sync.flush()) this.screen.complain(notSaved(sync));
     return undefined;
   }
 
@@ -59,7 +60,7 @@ export class Saving {
     const reachable = await screen.sync.flush();
     this.submitting = false;
     if (!reachable) {
-      screen.complain(UNREACHABLE);
+      screen.complain(notSaved(screen.sync));
       return;
     }
     screen.sync.stop();

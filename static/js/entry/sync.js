@@ -17,6 +17,10 @@ export class Sync {
     this.sending = null;
   }
 
+  get cutOff() {
+    return this.trouble === "offline" || this.trouble === "unavailable";
+  }
+
   changed(what) {
     const first = !this.unsaved.size;
     const known = this.unsaved.has(what);
@@ -52,7 +56,7 @@ export class Sync {
     this.sending ??= this.exchange().finally(() => {
       this.sending = null;
       this.report();
-      if (this.trouble === "offline") this.later(RETRY);
+      if (this.cutOff) this.later(RETRY);
       else if (this.unsaved.size && this.trouble !== "turned-down") this.later(this.hurry ? 0 : PAUSE);
       this.hurry = false;
     });
@@ -62,7 +66,7 @@ export class Sync {
   /** Check now, or as soon as the request under way is answered. */
   soon() {
     if (this.sending) this.hurry = true;
-    else if (this.trouble !== "offline") this.send();
+    else if (!this.cutOff) this.send();
   }
 
   async exchange() {
@@ -71,7 +75,8 @@ export class Sync {
     try {
       const response = await fetch(url, { ...options, signal: AbortSignal.timeout(PATIENCE) });
       if (!response.ok) {
-        this.trouble = response.status >= 500 ? "offline" : "turned-down";
+        if (response.headers.has("Database-Unavailable")) this.trouble = "unavailable";
+        else this.trouble = response.status >= 500 ? "offline" : "turned-down";
         return;
       }
       result = await response.json();
@@ -84,11 +89,11 @@ export class Sync {
     if (!result.signedOut) this.answered(result, snapshot);
   }
 
-  /** Send all that is typed by now. Says whether the server could be reached. */
+  /** Send all that is typed by now. Says whether it reached the database. */
   async flush() {
     while (this.sending) await this.sending;
     await this.send();
-    return this.trouble !== "offline";
+    return !this.cutOff;
   }
 
   /** A last try as the tab closes. */
