@@ -9,6 +9,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check \
 PYTEST := $(BIN)/pytest -n 2 --dist worksteal -rfEs
 
 .PHONY: help demo run test test-postgres lint bench fuzz lock screenshots backup-fixture
+.PHONY: prove-kills prove-full-disk prove-restarts prove-crowd
 
 help:
 	@echo "make demo           open a synthetic study"
@@ -17,6 +18,10 @@ help:
 	@echo "make test-postgres  run the tests, but for the browser's, on a throwaway PostgreSQL"
 	@echo "make lint           check style, types, import layers and migrations"
 	@echo "make bench          measure speed against the targets (needs Chromium)"
+	@echo "make prove-kills    kill the server 100 times during saves"
+	@echo "make prove-full-disk  save while the disk is full (mounts a small tmpfs)"
+	@echo "make prove-restarts restart a throwaway PostgreSQL during saves"
+	@echo "make prove-crowd    key as 50 users at once, on SQLite and on PostgreSQL"
 	@echo "make fuzz           fuzz the readers of values and files for six minutes"
 	@echo "make lock           write requirements.lock again (needs uv)"
 	@echo "make screenshots    take the pictures in docs/images again (needs Chromium)"
@@ -48,6 +53,21 @@ lint: .venv/.installed-dev
 
 bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)
+
+RELIABILITY := $(BIN)/python -m benchmarks.reliability
+
+prove-kills: .venv/.installed-dev
+	$(RELIABILITY) kills $(ARGS)
+
+prove-full-disk: .venv/.installed-dev
+	$(RELIABILITY) full_disk $(ARGS)
+
+prove-restarts: .venv/.installed-dev
+	DURABLE=true bash .ci/with-postgres $(RELIABILITY) restarts $(ARGS)
+
+prove-crowd: .venv/.installed-dev
+	$(RELIABILITY) crowd $(ARGS)
+	DURABLE=true bash .ci/with-postgres $(RELIABILITY) crowd $(ARGS)
 
 # Atheris has wheels for few platforms, so it is not among the test tools.
 fuzz: .venv/.installed-dev

@@ -1,12 +1,17 @@
 """Time pieces of work side by side, and print how they stand against their targets."""
 
 import gc
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
+import os
+import signal
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from statistics import median
+from tempfile import TemporaryDirectory
 from time import perf_counter
 
+import django
+from django.core.management import call_command
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -25,6 +30,29 @@ class Result:
     against: str = ""
     target: str = ""
     holds: bool | None = None  # None where there is no target
+
+
+@contextmanager
+def throwaway_study(
+    settings: str,
+    database_url: str = "",
+    disk: Callable[[str], AbstractContextManager[object]] = nullcontext,
+) -> Iterator[None]:
+    """Set Django up, for this process and its children, on an empty study in a new folder."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that it still tidies up.
+    with TemporaryDirectory(prefix="uitn-bench-") as folder, disk(folder):
+        os.environ.update(
+            DJANGO_SETTINGS_MODULE=settings,
+            UITN_DATA_DIR=folder,
+            UITN_DEBUG="false",
+            UITN_HTTPS="false",
+            UITN_REQUIRE_TOTP="false",
+            UITN_ALLOWED_HOSTS="127.0.0.1",
+            DATABASE_URL=database_url,
+        )
+        django.setup()
+        call_command("migrate", run_syncdb=True, verbosity=0)
+        yield
 
 
 def expect(done: object, what: str) -> None:
@@ -57,9 +85,22 @@ def faster(work: str, ours: float, baseline: float, times: int) -> Result:
     return Result(work, f"{ours:.1f} ms", against, f"{times}× faster", baseline / ours >= times)
 
 
-def show(results: Iterable[Result]) -> None:
+def growth(work: str, by_size: Mapping[int, float], unit: str, limit: float) -> Result:
+    (few, small), (many, big) = sorted(by_size.items())
+    against = f"{small:,.1f} {unit} at {few:,}, {big / small:.2f}×"
+    holds = big <= limit * small
+    return Result(work, f"{big:,.1f} {unit} at {many:,}", against, f"{limit}× at most", holds)
+
+
+def none_of(fault: str, count: int) -> Result:
+    return Result(fault, str(count), "", "none", count == 0)
+
+
+def show(results: Sequence[Result]) -> int:
+    """Returns the exit status: 1 if a target is missed."""
     table = Table("Work", "Measured", "Against", "Target", "Holds", box=box.MARKDOWN)
     for result in results:
         holds = {True: "yes", False: "NO", None: ""}[result.holds]
         table.add_row(result.work, result.measured, result.against, result.target, holds)
     Console(width=130).print(table)
+    return int(any(result.holds is False for result in results))

@@ -1,0 +1,1 @@
+"""Runs that put the real server under faults and load. See docs/reliability.md."""
