@@ -121,6 +121,21 @@ def test_typing_goes_on_through_a_save(study, page):
     assert study.document(Record.objects.get())["D"][0]["id"] == first_day
 
 
+def test_a_save_behind_a_slow_check_stores_what_was_there_at_the_key(study, page):
+    document, held = documents.f13(), []
+    open_screen(page, new_url(document))
+    page.route("**/new/", lambda route: held.append(route), times=1)
+    with page.expect_request("**/new/"):
+        page.keyboard.type(budgeted_keys(document))
+    page.keyboard.press("Control+S")
+    cell(page, "B4").fill("4x")
+    held[0].continue_()
+    page.wait_for_url(lambda url: "/edit/" in url)
+    assert stored_as(document)
+    draft_is(page, "saved")
+    assert study.coordinator.drafts.get().fields["B4"] == "4x"
+
+
 def test_a_confirmation_stays_with_its_row_when_rows_move(study, diary):
     for row in (2, 3):
         cell(diary, f"D.2.events.{row}.voided").fill("40")

@@ -29,6 +29,7 @@ class Screen {
     this.edits = new Edits(this.form, (cell) => this.edited(cell));
     this.sync = new Sync({
       collect: () => this.collect(),
+      address: () => this.address(),
       answered: (result, snapshot) => this.answered(result, snapshot),
       status: (state, count) => showStatus(state, count, this.rival),
     });
@@ -58,17 +59,21 @@ class Screen {
     return focusOn(cellOf(target) ?? cellOf(target.querySelector('input[id^="item-"], textarea')));
   }
 
-  /** All that the form would post. The cells are read once, for the snapshot too. */
+  /** The cells are read once, for the snapshot too. */
   collect() {
     const snapshot = snapshotOf(this.form);
-    const fields = this.saving.takeAction();
-    byId("focus").value = this.current?.input.isConnected ? this.current.path : "";
-    for (const { name, value } of this.controls) fields[name] = value;
+    const fields = {};
     snapshot.order.forEach((member, place) => {
       if (snapshot.texts[place]) fields[snapshot.paths[place]] = snapshot.texts[place];
       for (const [index, { id }] of member.rows?.entries() ?? []) fields[`${snapshot.paths[place]}.${index + 1}.id`] = id;
     });
-    return { url: this.element.getAttribute("action"), fields, snapshot };
+    return { fields, snapshot };
+  }
+
+  address() {
+    byId("focus").value = this.current?.input.isConnected ? this.current.path : "";
+    const controls = Object.fromEntries([...this.controls].map(({ name, value }) => [name, value]));
+    return { url: this.element.getAttribute("action"), controls };
   }
 
   refresh() {

@@ -5,7 +5,7 @@ const notSaved = ({ trouble }) => `${CAUSES[trouble]}, so the form is not saved 
 
 export class Saving {
   constructor(screen) {
-    Object.assign(this, { screen, leaving: false, wanted: false });
+    Object.assign(this, { screen, leaving: false });
     // So that reloading a page which answered a post does not post its old values again.
     history.replaceState(null, "", location.href);
     addEventListener("pageshow", () => this.leave(false));
@@ -15,19 +15,12 @@ export class Saving {
     return this.screen.element.querySelector(`[name="${name}"]`);
   }
 
-  /** What the next request to the server carries besides the typing. */
-  takeAction() {
-    const { wanted } = this;
-    this.wanted = false;
-    return wanted ? { _action: "save" } : {};
-  }
-
   async inPlace() {
     const { sync } = this.screen;
     // A change to a complete form ends on that form's own page.
     if (this.field("_reason") || sync.trouble === "signed-out") return this.submit("save");
-    this.wanted = true;
-    if (!await sync.flush()) this.screen.complain(notSaved(sync));
+    // Taken now: by the time that a slow check has been answered, a value may be half typed.
+    if (!await sync.flush(sync.take({ _action: "save" }))) this.screen.complain(notSaved(sync));
     return undefined;
   }
 

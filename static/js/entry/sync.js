@@ -7,9 +7,12 @@ const PATIENCE = 10000;
 const LARGEST_PARTING_REQUEST = 60000;
 
 export class Sync {
-  /** `collect()` gives a URL, the fields and a snapshot, which comes back with the result. */
-  constructor({ collect, answered, status }) {
-    Object.assign(this, { collect, answered, status });
+  /**
+   * `collect()` gives the typing and a snapshot, which comes back with the result. `address()` gives
+   * the URL and the page's own controls, which a save changes.
+   */
+  constructor({ collect, address, answered, status }) {
+    Object.assign(this, { collect, address, answered, status });
     this.revision = 0;
     this.unsaved = new Map(); // what has changed, and the revision that will carry it
     this.trouble = "";
@@ -42,18 +45,24 @@ export class Sync {
     this.status(this.trouble || (this.unsaved.size ? "saving" : "saved"), this.unsaved.size);
   }
 
-  request() {
-    const { url, fields, snapshot } = this.collect();
+  /** The typing as it stands, to be sent now or in its turn. */
+  take(more = {}) {
+    const { fields, snapshot } = this.collect();
     this.revision += 1;
-    const body = JSON.stringify({ ...fields, _revision: String(this.revision) });
+    return { fields: { ...fields, ...more }, snapshot, revision: this.revision };
+  }
+
+  request({ fields, snapshot, revision } = this.take()) {
+    const { url, controls } = this.address();
+    const body = JSON.stringify({ ...fields, ...controls, _revision: String(revision) });
     const options = { method: "POST", headers: { "Content-Type": "application/json" }, body };
-    return { url, options, snapshot, revision: this.revision };
+    return { url, options, snapshot, revision };
   }
 
   /** One request at a time. Resolves once that request has been answered, or has failed. */
-  send() {
+  send(taken) {
     this.stop();
-    this.sending ??= this.exchange().finally(() => {
+    this.sending ??= this.exchange(taken).finally(() => {
       this.sending = null;
       this.report();
       if (this.cutOff) this.later(RETRY);
@@ -69,8 +78,8 @@ export class Sync {
     else if (!this.cutOff) this.send();
   }
 
-  async exchange() {
-    const { url, options, snapshot, revision } = this.request();
+  async exchange(taken) {
+    const { url, options, snapshot, revision } = this.request(taken);
     let result;
     try {
       const response = await fetch(url, { ...options, signal: AbortSignal.timeout(PATIENCE) });
@@ -89,10 +98,10 @@ export class Sync {
     if (!result.signedOut) this.answered(result, snapshot);
   }
 
-  /** Send all that is typed by now. Says whether it reached the database. */
-  async flush() {
+  /** Send what was taken, or else all that is typed. Says whether it reached the database. */
+  async flush(taken) {
     while (this.sending) await this.sending;
-    await this.send();
+    await this.send(taken);
     return !this.cutOff;
   }
 
