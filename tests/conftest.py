@@ -1,9 +1,17 @@
+import gc
+
 import pytest
 from django.db.backends.base.operations import BaseDatabaseOperations
 from django.test import Client
 
 from tests.study import Study
 from uitn.audit import triggers
+
+
+def pytest_collection_finish():
+    """What is imported by now stays, so the collector need not walk it again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

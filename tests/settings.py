@@ -13,6 +13,7 @@ from uitn.settings import *  # noqa: F403
 from uitn.settings import DATA_DIR, DATABASES
 
 AUDIT_KEY = "the key of the trail in every test"
+WHITENOISE_AUTOREFRESH = True  # Or each test client would first list every static file.
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 if "sqlite" in DATABASES["default"]["ENGINE"]:
     # A file, as in production, so that several threads can write.

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 from django.apps import apps
+from django.contrib.sessions.models import Session
 from django.utils import timezone
 
 from tests import documents
@@ -103,9 +104,9 @@ def fresh(record):
 
 
 def every_row():
-    return {
-        model: list(model._base_manager.order_by("pk").values_list()) for model in apps.get_models()
-    }
+    """Of every table but the logins', where any request may note activity."""
+    tables = (model for model in apps.get_models() if model is not Session)
+    return {model: list(model._base_manager.order_by("pk").values_list()) for model in tables}
 
 
 @contextmanager

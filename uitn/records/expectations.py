@@ -36,7 +36,8 @@ def expected_today(user: Account, *states: str) -> QuerySet[Expectation]:
     conditions = states_on(timezone.localdate())
     state = Case(*(When(holds, then=Value(name)) for name, holds in conditions.items()))
     wanted = Q(*(conditions[name] for name in states), _connector=Q.OR)
-    found = visible_expectations(user).filter(wanted).annotate(state=state)
+    found = visible_expectations(user).filter(wanted)
+    found = found.annotate(state=state)  # type: ignore[no-redef]
     return found.order_by("outcome", "closes_on", "id")
 
 
