@@ -38,6 +38,14 @@ LINES = (
     ("740p", "", "1", "8", "1", ""),
     ("1015p", "", "1", "5", "", ""),
 )
+# Study ID, volume and examiner. The last two rows cannot be read.
+STRESS_TESTS = (
+    ("02000001", "300", "J-D"),
+    ("02000002", "300 ml", "KLT"),
+    ("02000003", "300", "MAB"),
+    ("02000004", "3OO", "J-D"),
+    ("2000005", "300", "J-D"),
+)
 TO_MIDDLE = "element => element.scrollIntoView({block: 'center'})"
 
 
@@ -118,13 +126,40 @@ def edit_checks(page: Page) -> None:
     page.screenshot(path=IMAGES / "edit-checks.png")
 
 
+def dashboard(page: Page) -> None:
+    page.goto("/dashboard/")
+    page.screenshot(path=IMAGES / "dashboard.png", full_page=True)
+
+
+def diary_picture(page: Page) -> None:
+    page.goto("/reports/keyed-forms/?form=F206&status=signed")
+    page.get_by_role("link", name="F206", exact=True).first.click()
+    picture = page.get_by_role("region", name="The diary by the clock")
+    picture.screenshot(path=IMAGES / "diary-picture.png")
+
+
+def import_preview(page: Page) -> None:
+    day = ago(3)
+    rows = [f"{study_id},BASE,2,{volume},{day},{staff}" for study_id, volume, staff in STRESS_TESTS]
+    table = "\n".join(["study_id,A2,B1,B2,B6,B7", *rows]).encode()
+    page.goto("/import/")
+    page.set_input_files("#files", {"name": "f13.csv", "mimeType": "text/csv", "buffer": table})
+    page.get_by_role("button", name="Preview").click()
+    expect(page.get_by_role("heading", name="Refused")).to_be_visible()
+    page.screenshot(path=IMAGES / "import-preview.png", full_page=True)
+
+
 def main() -> None:
     if not chromium.find():
         sys.exit("Chromium is not on the PATH.")
     with demo() as address, chromium.launched() as browser:
         diary_being_keyed(log_in(browser, address, "coordinator"))
         her_diary(log_in(browser, address, "coordinator"))
-        edit_checks(log_in(browser, address, "manager"))
+        import_preview(log_in(browser, address, "coordinator"))
+        manager = log_in(browser, address, "manager")
+        edit_checks(manager)
+        dashboard(manager)
+        diary_picture(manager)
 
 
 if __name__ == "__main__":
