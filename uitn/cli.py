@@ -12,7 +12,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import DatabaseError
 
-from uitn.commands.overview import overview
+from uitn.commands.overview import UNTRAILED, overview
 from uitn.data_dir import default_data_dir
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
@@ -55,6 +55,8 @@ def main() -> None:
     if command in ("--version", "version"):
         print(version("uitn-dms"))
         return
+    if instead := UNTRAILED.get(command):
+        sys.exit(f"uitn: {command} is turned off, since it bypasses the audit trail. {instead}")
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "uitn.settings")
     _choose_study(command)
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -15,9 +15,10 @@ from django.core.management import CommandError, call_command
 
 from tests.documents import f13, f21
 from tests.servers import started
-from uitn import serving
+from uitn import cli, serving
 from uitn.audit.models import TrailEntry
 from uitn.commands.management.commands import createsuperuser
+from uitn.commands.overview import overview
 from uitn.registry.models import Account
 
 UITN = [sys.executable, str(Path(__file__).parents[2] / "manage.py")]
@@ -222,3 +223,11 @@ def test_a_script_creates_an_administrator_under_the_same_rules(monkeypatch):
     create(PASSWORD)
     with pytest.raises(CommandError, match="already exists"):
         create(PASSWORD)
+
+
+@pytest.mark.parametrize("command", ["changepassword", "flush", "loaddata"])
+def test_a_command_that_would_bypass_the_trail_is_turned_off(monkeypatch, command):
+    monkeypatch.setattr(sys, "argv", ["uitn", command, "first"])
+    with pytest.raises(SystemExit, match="bypasses the audit trail"):
+        cli.main()
+    assert command not in overview().replace(",", " ").split()

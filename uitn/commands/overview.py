@@ -5,6 +5,12 @@ import textwrap
 from django.core.management import get_commands, load_command_class
 
 _WIDTH = 100
+# Django's commands that would change a study and leave nothing in its trail, and what to use.
+UNTRAILED = {
+    "changepassword": "Run `uitn recover_account NAME --password`.",
+    "flush": "For an empty study, choose a new folder or database.",
+    "loaddata": "Run `uitn import` or `uitn restore`.",
+}
 
 
 def overview() -> str:
@@ -13,7 +19,7 @@ def overview() -> str:
     for name, app in sorted(ours.items()):
         first_sentence = load_command_class(app, name).help.partition(". ")[0].rstrip(".")
         lines.append(f"  {name:<17}{first_sentence}")
-    others = ", ".join(sorted(get_commands().keys() - ours.keys()))
+    others = ", ".join(sorted(get_commands().keys() - ours.keys() - UNTRAILED.keys()))
     lines += ["", "`uitn COMMAND --help` gives its options, and `uitn --version` the version."]
     lines += ["To look around, run `uitn demo`.", "", "From Django and its libraries:"]
     lines.append(textwrap.fill(others, _WIDTH, initial_indent="  ", subsequent_indent="  "))
