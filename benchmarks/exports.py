@@ -13,7 +13,7 @@ from django.db import connection
 from django.db.models import Model
 
 from benchmarks.cloning import study_of, using
-from benchmarks.harness import Meter, Result, Work, expect, medians
+from benchmarks.harness import Meter, Result, Work, expect, growth, medians
 from tests.study import Study
 from uitn.exporting import formats, layout
 from uitn.exporting.selection import Selection
@@ -99,16 +99,6 @@ def _peak(work: Work) -> float:
     return peaks[0]
 
 
-def _growth(work: str, small: float, big: float, unit: str, limit: float) -> Result:
-    return Result(
-        work,
-        f"{big:,.1f} {unit} at {BIG:,}",
-        f"{small:,.1f} {unit} at {SMALL:,}, {big / small:.1f}×",
-        f"{limit}× at most",
-        big <= limit * small,
-    )
-
-
 def against_dump(repeats: int) -> Iterator[Result]:
     works = {"export": _exporting("csv", BIG), "dump": _dumping(BIG)}
     ours, dump = medians(works, min(repeats, DUMP_ROUNDS)).values()
@@ -129,10 +119,10 @@ def tenfold(name: str) -> Iterator[Result]:
     works = [_exporting(name, size) for size in (SMALL, BIG)]
     _once(works[0])  # loads the format's libraries
     small, big = map(_once, works)
-    yield _growth(f"{label} export, time", small, big, "ms", TIME_LIMIT)
+    yield growth(f"{label} export, time", {SMALL: small, BIG: big}, "ms", TIME_LIMIT)
     if name in STREAMED:
         small, big = map(_peak, works)
-        yield _growth(f"{label} export, memory", small, big, "MB", MEMORY_LIMIT)
+        yield growth(f"{label} export, memory", {SMALL: small, BIG: big}, "MB", MEMORY_LIMIT)
 
 
 def measure(study: Study, repeats: int) -> Iterator[Result]:

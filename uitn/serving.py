@@ -22,6 +22,8 @@ from uitn.backups.saving import before_migrating
 LOOPBACK, PORT = "127.0.0.1", 8000
 _HIGHEST_PORT = 65535
 _MOST_WORKERS, _THREADS = 64, 8
+# A browser keeps up to six open, so waitress's 100 would stall the 17th user. Windows allows 512.
+_MOST_CONNECTIONS = 500
 _MIGRATION_LOCK = int.from_bytes(b"uitn-mig")
 
 
@@ -122,6 +124,8 @@ def _server(listener: socket.socket, workers: int) -> Any:
         application,
         sockets=[listener],
         threads=_THREADS,
+        connection_limit=_MOST_CONNECTIONS,
+        asyncore_use_poll=True,
         ident="uitn",
         clear_untrusted_proxy_headers=not settings.HTTPS,
     )

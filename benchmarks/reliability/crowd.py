@@ -5,6 +5,8 @@ from argparse import Namespace
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager
+from http.client import HTTPConnection
 from random import Random
 from statistics import median, quantiles
 
@@ -19,6 +21,7 @@ from uitn.entry.models import Draft
 PAUSE_SECONDS, CHECKS = (0.5, 1.5), (8, 16)  # between live checks; and of them before each save
 ARRIVAL_SECONDS = 10
 SHARING, TO_A_DIARY = 5, 2  # one user in five shares a diary
+IDLE_CONNECTIONS = 6  # what a browser keeps open after it has loaded a page's scripts
 ROUNDS_ALONE, WARM_UP_ROUNDS = 20, 6
 WORKS = {"open": "Open a diary", "check": "Live check and draft", "save": "Save"}
 
@@ -57,8 +60,21 @@ def _shared_diaries(clinic: Clinic, keyer: Keyer, users: int) -> list[Diary | No
     return [*diaries * TO_A_DIARY, *[None] * users][:users]
 
 
+@contextmanager
+def _idle_connections(port: int, count: int) -> Iterator[None]:
+    with ExitStack() as stack:
+        for number in range(count):
+            link = stack.enter_context(closing(HTTPConnection("127.0.0.1", port, timeout=20)))
+            try:
+                link.request("GET", "/static/icon.svg")
+                link.getresponse().read()
+            except TimeoutError:
+                raise SystemExit(f"The server stalled with {number} connections open.") from None
+        yield
+
+
 def _take_times(keyers: list[Keyer]) -> dict[str, list[float]]:
-    times = defaultdict(list)
+    times: dict[str, list[float]] = defaultdict(list)
     for keyer in keyers:
         for work in list(keyer.milliseconds):
             times[work] += keyer.milliseconds.pop(work)
@@ -91,8 +107,10 @@ def run(options: Namespace) -> Iterator[Result]:
         shared = _shared_diaries(clinic, first, users)
         _take_times([first])
         _key_alone(clinic, first, ROUNDS_ALONE)
-        alone, until = _take_times([first]), time.monotonic() + options.seconds
-        with ThreadPoolExecutor(users) as pool:
+        alone = _take_times([first])
+        idle = _idle_connections(server.port, users * IDLE_CONNECTIONS)
+        with idle, ThreadPoolExecutor(users) as pool:
+            until = time.monotonic() + options.seconds
             keying = [
                 pool.submit(_key, clinic, keyer, shared[seed], until, seed)
                 for seed, keyer in enumerate(clinic.keyers)

@@ -58,22 +58,25 @@ def _kill_during_saves(clinic: Clinic, server: Server, chance: Random) -> Kill:
 
 
 def run(options: Namespace) -> Iterator[Result]:
-    clinic = Clinic(KEYERS, options.count * KEYERS * NEW_DIARIES)
+    most = options.count * 3 // 2 + 2  # A kill that falls between saves does not count.
+    clinic = Clinic(KEYERS, most * KEYERS * NEW_DIARIES)
     reckoning, chance, looked_at = Reckoning(), Random(7), 0
-    kills = []
-    for number in range(1, options.count + 1):
+    kills: list[Kill] = []
+    during: list[Kill] = []
+    while len(during) < options.count and len(kills) < most:
         connection.close()
         with serving() as server:
             reckoning.look(clinic.saves, looked_at)
             looked_at = clinic.last_number
             kills.append(_kill_during_saves(clinic, server, chance))
-        print(f"Kill {number} of {options.count}", file=sys.stderr)
+        during = [kill for kill in kills if kill.cut]
+        print(f"Kill {len(during)} of {options.count}", file=sys.stderr)
     with serving():
         conclusion = list(reckoning.conclude(clinic.saves))
     cut = [save.number in reckoning.stored for kill in kills for save in kill.cut]
-    during = [kill for kill in kills if kill.cut]
+    enough = len(during) == options.count
     yield Result("Kills", str(len(kills)))
-    yield Result("With a save under way", str(len(during)), "", "some", bool(during))
+    yield Result("With a save under way", str(len(during)), "", str(options.count), enough)
     yield Result("And a write transaction open", str(sum(kill.writing for kill in during)))
     yield Result("Saves cut off", str(len(cut)), f"{sum(cut)} stored, {cut.count(False)} not")
     yield none_of("Error answers", sum(kill.errors for kill in kills))

@@ -7,7 +7,7 @@ import socket
 import subprocess
 import sys
 import warnings
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from urllib.parse import urlsplit
 
 import pytest
@@ -85,7 +85,10 @@ def test_a_host_behind_a_proxy(transactional_db, client_of, settings, tmp_path, 
         with socket.create_connection(("127.0.0.1", server.port)) as broken:
             broken.sendall(f"GET {hers}\0 NOT HTTP\r\n\r\n".encode())
             assert b" 400 " in broken.recv(100)
-        assert server.get("/healthz").status == 200
+        with ExitStack() as browsers:
+            for _ in range(120 if workers == "1" else 0):  # Gunicorn closes idle ones itself.
+                browsers.enter_context(socket.create_connection(("127.0.0.1", server.port)))
+            assert server.get("/healthz").status == 200
         with _without_table(Site):
             assert (server.get("/healthz").status, server.get(hers, proxied).status) == (503, 500)
     assert "500 GET /participants/<study_id:study_id>/\ndjango.db.utils." in server.said
