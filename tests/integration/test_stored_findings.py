@@ -11,6 +11,7 @@ from uitn.audit.trail import Act
 from uitn.crf import wording
 from uitn.records import actions, history, rechecking
 from uitn.records.errors import NeedsReason
+from uitn.records.models import Record
 from uitn.records.saving import Refused
 
 BIG_DRINK = changed(f206(), {"C5_drinks.2.oz": 70})
@@ -115,6 +116,19 @@ def test_a_future_date_clears_when_its_day_comes(study, monkeypatch):
     assert rechecking.recheck_outdated() == 1
     assert not study.open_findings(record)
     assert fresh(record).recheck_on is None
+
+
+def test_no_request_bears_the_whole_of_a_days_recheck(study, client_of, monkeypatch):
+    now, most = timezone.now(), rechecking.MOST_PER_REQUEST
+    monkeypatch.setattr(timezone, "now", lambda: now)
+    for number in range(most + 1):
+        study_id = study.enrol(f"0300000{number}", "SISTEr").study_id
+        study.save(f13(A1=study_id, C2=typed(timezone.localdate() + timedelta(1))))
+    now += timedelta(1)
+    client, due = client_of(study.coordinator), Record.objects.exclude(recheck_on=None)
+    for left in (1, 0):
+        client.get("/")
+        assert due.count() == left
 
 
 @pytest.fixture

@@ -13,6 +13,8 @@ from uitn.records.casebook import Casebook
 from uitn.records.models import Attribution, FindingState, Record, StoredFinding
 from uitn.registry.models import Participant, Staff
 
+MOST_PER_REQUEST = 2
+
 
 def recheck(act: Act, participant_pks: Iterable[int]) -> int:
     """One short transaction for each participant. Returns how many forms were checked."""
@@ -38,13 +40,14 @@ def participants_touched_by(staff: Staff) -> list[int]:
 
 
 def recheck_outdated() -> int:
-    """Recheck the forms with a finding that the passing of time has cleared."""
-    due = Record.objects.filter(recheck_on__lte=timezone.localdate())
-    return recheck(Act(None, via="clock"), set(due.values_list("participant", flat=True)))
+    """Recheck a few of the participants with a finding that the passing of time has cleared."""
+    due = Record.objects.filter(recheck_on__lte=timezone.localdate()).order_by("recheck_on")
+    few = due.values_list("participant", flat=True)[:MOST_PER_REQUEST]
+    return recheck(Act(None, via="clock"), set(few))
 
 
 class DailyRecheckMiddleware:
-    """On each day's first request, so that no scheduler is needed."""
+    """Spread over each day's first requests, so that no scheduler is needed and nobody waits."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
         self.get_response = get_response
@@ -52,7 +55,6 @@ class DailyRecheckMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         today = timezone.localdate()
-        if self.done_on != today and request.user.is_authenticated:
-            recheck_outdated()
+        if self.done_on != today and request.user.is_authenticated and not recheck_outdated():
             self.done_on = today
         return self.get_response(request)
