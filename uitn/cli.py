@@ -58,6 +58,7 @@ def main() -> None:
     if instead := UNTRAILED.get(command):
         sys.exit(f"uitn: {command} is turned off, since it bypasses the audit trail. {instead}")
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "uitn.settings")
+    os.umask(0o077)  # The database and exports hold patients' data, whatever folder they are in.
     _choose_study(command)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Messages quote whatever was typed.

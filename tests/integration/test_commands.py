@@ -156,6 +156,7 @@ def test_serve_starts_a_new_study_and_stops_cleanly(tmp_path):
     with started([*UITN, "serve"], environment(tmp_path / "new")) as server:
         assert "uitn createsuperuser" in server.said
         assert server.get("/static/admin/css/base.css").status == 200
+        assert (tmp_path / "new" / "study.sqlite3").stat().st_mode & 0o777 == 0o600
 
 
 def test_a_port_in_use_is_named():
