@@ -69,8 +69,8 @@ def proposed_answers(values: Values, abstraction: Abstraction, facts: Facts) -> 
 def accident_threshold(form: Answers, context: Context) -> Findings:
     """E6 is yes exactly when the rows hold 7 or more accidents.
 
-    Ruling: the guide's "E7" here means the grand total, E5. It is not scaled up for a diary of
-    5 or 6 days, and unclassified accidents count.
+    Ruling: the guide's "E7" here means the grand total, E5. A shorter diary needs the same
+    seven, and accidents of no known type are among them.
     """
     total = counted_total(form)
     if total is not None and form["enough_accidents"]:
@@ -93,8 +93,8 @@ def eligible_mismatch(form: Answers, context: Context) -> Findings:
 def diary_expired(form: Answers, context: Context) -> Findings:
     """A valid diary that starts over 3 months before randomization waits for a later one, or F280.
 
-    Ruling: the first valid day stands for day 1. Months are calendar months, clamped to the end
-    of the month.
+    Ruling: the count starts on the first valid day, and ends on the same day of the month, or on
+    the last if that month is shorter.
     """
     when = context.facts.randomization
     if not when or not expired(form, when) or context.facts.f280:

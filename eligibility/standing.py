@@ -15,7 +15,7 @@ def _resting_on(code: str, form: Assessed | None) -> Standing:
     elif not form.complete:
         doubt = f"Her {'latest ' if code == series.CODE else ''}{code} is not complete."
     elif form.doubts:
-        doubt = f"Her {code} has an error that bears on the verdict. {form.doubts[0]}"
+        doubt = f"Her {code} has an error that could change its verdict. {form.doubts[0]}"
     else:
         return form.verdict, form
     return Verdict(Eligibility.UNDETERMINED, doubt), form

@@ -116,7 +116,7 @@ def late_repeat(form: Answers, context: Context) -> Findings:
         deadline = add_months(put_off[0]["abstracted_on"], MONTHS_TO_REPEAT)
         if form[name] > deadline:
             text = (
-                f"her repeat had to start by {show_date(deadline)}. She must be screened again"
-                " under a new ID, which can be linked to this one."
+                f"her repeat had to start by {show_date(deadline)}. Enrol her anew with another"
+                " ID, and give this one as her earlier screening."
             )
             yield form.flag(name, text, deadline)

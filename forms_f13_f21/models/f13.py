@@ -45,7 +45,7 @@ class F13(StoredForm):
     )
     leakage_at_residual = fields.yes_no("B4a", "Leakage at that residual, supine?", **_IF_LEAKED)
     prolapse_reduced = fields.yes_no(
-        "B5", "Was a stage III or IV anterior prolapse reduced for the test?", **_IF_LEAKED
+        "B5", "Tested with an anterior prolapse (stage III or IV) reduced?", **_IF_LEAKED
     )
     tested_on = fields.date("B6", "Date of the test", identifying=True, lead="Who and when")
     examiner = fields.initials(

@@ -66,7 +66,7 @@ class F21(StoredForm):
         "B1",
         "Does she urinate more often?",
         lead="Urination",
-        ruling="It skips nothing: the guide names no item that depends on it.",
+        ruling="Every later item is asked whatever the answer, since the guide gives no skip.",
     )
     must_strain = _listed("B2a", "What she must do to urinate")
     must_bend = _listed("B2b")

@@ -142,11 +142,11 @@ def stay_counted_twice(form: Answers, context: Context) -> Findings:
 
 @rules.warning("discharge-antibiotic")
 def discharge_antibiotic(form: Answers, context: Context) -> Findings:
-    """An antibiotic that she was sent home with counts only if it was prescribed again."""
+    """An antibiotic from her discharge is listed only for a new prescription."""
     discharged_on = {name.casefold() for name in context.facts.medications("antibiotic")}
     for row in form.rows("antibiotics"):
         if (row["name"] or "").casefold() in discharged_on:
-            text = "she was sent home with this. It counts only if it was prescribed again."
+            text = "she was sent home with this. List it only for a new prescription."
             yield row.flag("name", text)
 
 

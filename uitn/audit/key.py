@@ -69,7 +69,7 @@ def key_to_continue(key_id: str) -> Key:
         )
     if key is None and connection.vendor != "sqlite":
         raise KeyFault(
-            "On PostgreSQL, the trail needs a key in UITN_AUDIT_KEY, the same on every host."
+            "On PostgreSQL, the trail needs one key for all hosts, in UITN_AUDIT_KEY."
             " For a new study, make one with `openssl rand -hex 32`, and keep a copy elsewhere."
         )
     return key or Key(secret_in.__wrapped__(key_file()))

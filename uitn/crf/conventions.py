@@ -19,8 +19,8 @@ RULINGS = (
     "A data manager can waive an error, with a reason, when the paper cannot be mended."
     " The form can then be completed, and the waiver is reported.",
     "A form is never deleted. It is voided with a reason, and then counts for no rule or verdict.",
-    "A form that is expected but will not come is marked not done, with a reason.",
-    "A finding that arises after completion changes neither the form's data nor its status."
+    "To stop waiting for an expected form, mark it not done and say why.",
+    "A complete form keeps its answers and its status when a later check finds fault."
     " It is reported, and the verdict follows it.",
 )
 

@@ -117,7 +117,7 @@ def _declare(
     column: AnyField, key: str, label: str, kind: kinds.Kind, options: Options
 ) -> AnyField:
     item = Item(key, label, kind, **options)
-    # The database must be able to store an error, so only identifying items are NOT NULL.
+    # A form with blanks is still stored, so only identifying items are NOT NULL.
     column.null = column.blank = not item.identifying
     column.verbose_name = label or key
     column.default_validators = [*column.default_validators, partial(_validate, item)]

@@ -58,10 +58,6 @@ class RuleEntry:
     severity: str
     description: str
 
-    @property
-    def has_ruling(self) -> bool:
-        return RULING in self.description
-
 
 @dataclass(frozen=True)
 class FormEntry:

@@ -25,8 +25,8 @@ _INTRODUCTION = """\
 This page is generated from the forms' declarations: `uitn describe_forms > docs/forms.md`.
 
 The declarations follow the network's Question by Question guides; the printed forms were not
-available. **Ruling** marks a decision made where a guide is silent or contradicts itself.
-**Provisional** marks a label or code list that no guide gives."""
+available. A **ruling** settles what the guides leave open or get wrong.
+**Provisional** labels and codes are guesses, since the guides lack them."""
 
 _SKIPS = """\
 An item that is asked needs an answer unless its Required column says otherwise. One that is

@@ -69,8 +69,8 @@ def distributor(only_warns: Callable[[Answers], bool] = records_deviation) -> Sh
             only_warns,
             advice="Check the initials and the date, or note a deviation in section E.",
         ),
-        ruling="Without certification, only a warning on a form that records a protocol deviation"
-        " and on an invalid F206, so that her week of diary is not thrown away.",
+        ruling="An uncertified distributor need not cost the patient her diary: the error becomes a"
+        " warning once the deviation is noted, or if the F206 is invalid anyway.",
     )
 
 
@@ -137,7 +137,7 @@ def days() -> Rows:
         "days",
         "day",
         most=WINDOW_DAYS,
-        help="A day runs from 12:00 AM to 11:59 PM. Key -9 for whatever she left out.",
+        help="Each day starts at midnight. Key -9 for whatever she left out.",
     )
 
 

@@ -194,7 +194,7 @@ MEASURES = (
         "Nocturia",
         "voids a night",
         "The mean number of voids after bedtime and before waking on the next date. A night counts"
-        " if both dates are in the diary, bedtime and waking are known and in that order, and"
+        " if the diary has both its dates, bedtime and waking are known and in that order, and"
         " every void of both days has a time.",
         lambda form: _mean(_voids_at_night(*night) for night in nights(form)),
     ),

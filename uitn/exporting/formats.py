@@ -29,7 +29,6 @@ class Format:
     note: str
     # Each is a `write(selection, folder)`, named so that its libraries load only when it is used.
     writers: tuple[str, ...]
-    deidentifies: bool = True
     one_file: bool = False  # whether its own writers make a single file
 
 
@@ -77,8 +76,6 @@ def export(
     chosen = FORMATS[name]
     if selection.user:
         selection.user.require(Right.SEE)
-    if selection.deidentify and not chosen.deidentifies:
-        raise Declined(f"{chosen.label} cannot be de-identified. Choose another format.")
     if alone and not chosen.one_file:
         raise Declined(f"{chosen.label} has several files, so it comes only as a zip.")
     if not selection.specs:

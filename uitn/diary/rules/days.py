@@ -58,7 +58,7 @@ def rated_without_rating(form: Answers, context: Context) -> Findings:
 
 @rules.warning("event-order")
 def event_order(form: Answers, context: Context) -> Findings:
-    """An event is not earlier than the last timed event above it."""
+    """The known times of a day's events never go backwards."""
     for above, event in _timed_pairs(form):
         if event["time"] < above["time"]:
             past_midnight = event["time"] < EARLY_MORNING_ENDS and above["time"] >= EVENING_STARTS
@@ -73,7 +73,7 @@ def event_order(form: Answers, context: Context) -> Findings:
 
 @rules.warning("same-minute")
 def same_minute(form: Answers, context: Context) -> Findings:
-    """An event is not at the same minute as the last timed event above it."""
+    """Two known times in a row differ."""
     for above, event in _timed_pairs(form):
         if event["time"] == above["time"]:
             text = f"two events are at {event.shown('time')}. Are they one event of type 3 (both)?"

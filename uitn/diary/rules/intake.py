@@ -35,14 +35,14 @@ def intake_order(form: Answers, context: Context) -> Findings:
 
 @rules.warning("intake-day-unmeasured")
 def intake_day_unmeasured(form: Answers, context: Context) -> Findings:
-    """An intake date is a day of section D on which output was measured."""
+    """Section D has each intake date, with its output measured."""
     days = form.rows("days")
     for name in INTAKE_DAYS:
         when = form.known(name)
         # A day whose date or answer is still unreadable may turn out to be the one.
         possible = (day["date"] in (None, when) and day["measured"] != NO for day in days)
         if when and days and not any(possible):
-            text = f"{form.shown(name)} is not a day of section D with output measured."
+            text = f"section D has no measured day dated {form.shown(name)}."
             yield form.flag(name, f"{text} Check the date.", awaits="days")
 
 

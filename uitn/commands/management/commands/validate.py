@@ -57,8 +57,8 @@ def _gather(name: str) -> tables.Gathered:
 
 class Command(BaseCommand):
     help = (
-        "Check documents or tables without a database. Exit status: 1 if a form is refused or has"
-        " an error, 2 if a file cannot be read."
+        "Check documents or tables without a database. It exits with 1 on an error or a refusal,"
+        " and with 2 on an unreadable file."
     )
     requires_system_checks = ()
 
