@@ -37,7 +37,7 @@ def _database_fault(cause: DatabaseError) -> str:
     first_line = str(cause).strip().partition("\n")[0]
     return (
         f"uitn: the database cannot be used: {first_line}\n"
-        f"Check {setting}. If the study is new, or uitn was upgraded, run `uitn migrate`."
+        f"Check {setting}. If uitn was upgraded, `uitn serve` brings the study up to date."
     )
 
 

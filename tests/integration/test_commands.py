@@ -232,3 +232,26 @@ def test_a_command_that_would_bypass_the_trail_is_turned_off(monkeypatch, comman
     with pytest.raises(SystemExit, match="bypasses the audit trail"):
         cli.main()
     assert command not in overview().replace(",", " ").split()
+
+
+@pytest.mark.usefixtures("db")
+@pytest.mark.parametrize(
+    "line",
+    [
+        "verify",
+        "recheck",
+        "recover_account first",
+        "replace_key --reason lost",
+        "export --format csv --out tables",
+        "import forms.json --user first",
+    ],
+)
+def test_a_command_says_when_there_is_no_study(line):
+    with pytest.raises(CommandError, match="There is no study in"):
+        call_command(*line.split())
+
+
+def test_a_mistyped_folder_is_named_and_gets_no_database(tmp_path):
+    done = run(tmp_path, "verify")
+    assert (done.returncode, list(tmp_path.iterdir())) == (1, [])
+    assert f"There is no study in {tmp_path}." in done.stderr

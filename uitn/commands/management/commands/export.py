@@ -4,8 +4,9 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import CommandError, CommandParser
 
+from uitn.commands.on_a_study import StudyCommand
 from uitn.commands.progress import counting
 from uitn.crf import catalogue
 from uitn.crf.rules import counted
@@ -51,7 +52,7 @@ def _write(selection: Selection, name: str, out: Path) -> formats.Exported:
     return exported
 
 
-class Command(BaseCommand):
+class Command(StudyCommand):
     help = "Write one snapshot of the study into a folder. The export is logged in the audit trail."
 
     def add_arguments(self, parser: CommandParser) -> None:

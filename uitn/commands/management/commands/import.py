@@ -3,8 +3,9 @@ from pathlib import Path
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import CommandError, CommandParser
 
+from uitn.commands.on_a_study import StudyCommand
 from uitn.commands.progress import counting
 from uitn.crf.files import UnreadableFile
 from uitn.crf.unreadable import quoted
@@ -20,7 +21,7 @@ from uitn.sheets.opening import File, files_at
 _REFUSED, _UNREADABLE = 1, 2
 
 
-class Command(BaseCommand):
+class Command(StudyCommand):
     help = "Preview, or with --commit store, a file, a zip or an exported folder."
 
     def add_arguments(self, parser: CommandParser) -> None:

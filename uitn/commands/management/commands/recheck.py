@@ -1,9 +1,9 @@
 from typing import Any
 
-from django.core.management import BaseCommand
 from django.db.models import Count
 
 from uitn.audit.trail import Act
+from uitn.commands.on_a_study import StudyCommand
 from uitn.commands.progress import tracked
 from uitn.crf.findings import Severity
 from uitn.crf.rules import counted
@@ -12,7 +12,7 @@ from uitn.records.rechecking import recheck
 from uitn.registry.models import Participant
 
 
-class Command(BaseCommand):
+class Command(StudyCommand):
     help = "Run every rule over every stored form."
 
     def handle(self, **_: Any) -> None:

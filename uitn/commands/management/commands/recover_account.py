@@ -3,15 +3,16 @@
 import secrets
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import CommandError, CommandParser
 
 from uitn.accounts import lockout, resets
 from uitn.audit.trail import Act
+from uitn.commands.on_a_study import StudyCommand
 from uitn.crf.unreadable import quoted
 from uitn.registry.models import Account
 
 
-class Command(BaseCommand):
+class Command(StudyCommand):
     help = "Lift an account's lockout, and reset its password or second factor if asked."
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -1,14 +1,15 @@
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import CommandError, CommandParser
 
 from uitn.audit.trail import Act
+from uitn.commands.on_a_study import StudyCommand
 from uitn.commands.progress import counting
 from uitn.records.errors import Declined
 from uitn.verifying.replacing import replace_key
 
 
-class Command(BaseCommand):
+class Command(StudyCommand):
     help = "Continue the trail under a new key, when its own is lost or has leaked."
 
     def add_arguments(self, parser: CommandParser) -> None:

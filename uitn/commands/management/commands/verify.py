@@ -2,9 +2,10 @@ import sys
 from argparse import ArgumentTypeError
 from typing import Any
 
-from django.core.management import BaseCommand, CommandParser
+from django.core.management import CommandParser
 
 from uitn.audit.chain import Head
+from uitn.commands.on_a_study import StudyCommand
 from uitn.commands.progress import counting
 from uitn.verifying.study import verify
 
@@ -16,7 +17,7 @@ def _head(typed: str) -> Head:
         raise ArgumentTypeError(f"{typed!r} cannot be read. {cause}") from None
 
 
-class Command(BaseCommand):
+class Command(StudyCommand):
     help = "Check that the trail is unbroken, and that the stored data agree with it."
 
     def add_arguments(self, parser: CommandParser) -> None:
