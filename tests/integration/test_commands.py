@@ -255,3 +255,9 @@ def test_a_mistyped_folder_is_named_and_gets_no_database(tmp_path):
     done = run(tmp_path, "verify")
     assert (done.returncode, list(tmp_path.iterdir())) == (1, [])
     assert f"There is no study in {tmp_path}." in done.stderr
+
+
+@pytest.mark.usefixtures("transactional_db", "study")
+def test_a_small_backup_does_not_look_empty(tmp_path, capsys):
+    call_command("backup", tmp_path / "study.uitn")
+    assert re.search(r"\([1-9][\d.]* KB\)", capsys.readouterr().out)

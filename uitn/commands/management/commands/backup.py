@@ -2,6 +2,7 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management import BaseCommand, CommandParser
+from django.template.defaultfilters import filesizeformat
 
 from uitn.backups.saving import back_up
 from uitn.commands.backing_up import contents, working
@@ -17,8 +18,9 @@ class Command(BaseCommand):
     def handle(self, file: Path, **_: Any) -> None:
         with working("Backing up") as progress:
             manifest = back_up(file, progress)
+        size = filesizeformat(file.stat().st_size).replace("\N{NO-BREAK SPACE}", " ")
         self.stdout.write(
-            f"Wrote {contents(manifest)} to {file} ({file.stat().st_size / 1e6:,.1f} MB).\n"
+            f"Wrote {contents(manifest)} to {file} ({size}).\n"
             "It holds patients' data and is not encrypted.\n"
             "The trail's key (UITN_AUDIT_KEY, or audit.key in the data folder) is not in it."
             " Keep a copy of that somewhere else."
