@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 from importlib.metadata import version
 from pathlib import Path
@@ -15,6 +16,7 @@ from django.db import DatabaseError
 from uitn.commands.overview import UNTRAILED, overview
 from uitn.data_dir import default_data_dir
 
+_A_MIGRATION = re.compile(r"zero$|\d{4}")
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 _HELP: tuple[list[str], ...] = ([], ["-h"], ["--help"], ["help"])
 
@@ -57,6 +59,8 @@ def main() -> None:
         return
     if instead := UNTRAILED.get(command):
         sys.exit(f"uitn: {command} is turned off, since it bypasses the audit trail. {instead}")
+    if command == "migrate" and any(_A_MIGRATION.match(word) for word in sys.argv[2:]):
+        sys.exit("uitn: migrating back would drop stored data. To go back, restore a backup.")
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "uitn.settings")
     os.umask(0o077)  # The database and exports hold patients' data, whatever folder they are in.
     _choose_study(command)

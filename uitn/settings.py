@@ -130,7 +130,7 @@ OTP_TOTP_THROTTLE_FACTOR = 0  # Wrong codes count towards the lockout instead.
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 CSRF_FAILURE_VIEW = "uitn.accounts.held_posts.stale_page"
 LOGIN_URL = "login"
-MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
+MESSAGE_STORAGE = "uitn.web.notices.Notices"
 
 DATA_UPLOAD_MAX_MEMORY_SIZE = MOST_BYTES
 # The largest diary, 7 days of 200 events and 400 drinks, posts about 11,500 fields.

@@ -261,3 +261,9 @@ def test_a_mistyped_folder_is_named_and_gets_no_database(tmp_path):
 def test_a_small_backup_does_not_look_empty(tmp_path, capsys):
     call_command("backup", tmp_path / "study.uitn")
     assert re.search(r"\([1-9][\d.]* KB\)", capsys.readouterr().out)
+
+
+def test_migrating_back_is_turned_off(monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["uitn", "migrate", "forms_f206", "zero"])
+    with pytest.raises(SystemExit, match="would drop stored data"):
+        cli.main()

@@ -1,3 +1,5 @@
+from http.cookies import Morsel
+
 import pytest
 from django.db import connection
 from django.test import Client
@@ -209,3 +211,15 @@ def test_queries_do_not_grow_with_the_rows(study, client):
 
     counts("01000009", 2)  # The first request of a process does some work once.
     assert counts("01000002", 2) == counts("01000003", 15) == counts("01000004", 40)
+
+
+def test_only_an_impersonal_message_is_left_in_the_browser(study, client_of):
+    client = client_of(study.coordinator)
+    document = documents.f13()
+    saved = Tab(client, new_url(document)).post(fields_of(document), "complete")
+    assert "messages" in saved.cookies
+    assert "F13 is saved and complete." in client.get(saved.url).text
+    assert "F13 is saved and complete." not in client.get(saved.url).text
+    turned_away = client.get("/participants/01000001/f13/new/")
+    assert not turned_away.cookies.get("messages", Morsel()).value
+    assert "which she is not in" in client.get(turned_away.url).text

@@ -6,6 +6,7 @@ from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from django.db import connection, transaction
@@ -59,6 +60,7 @@ def writing() -> Iterator[None]:
             _is_writer.reset(token)
 
 
+@lru_cache(maxsize=4096)  # A diary's save has hundreds of paths, and each diary much the same.
 def pattern_of(path: str) -> str:
     return _ROW_NUMBER.sub("", path)
 

@@ -151,9 +151,13 @@ class Screen(View, ABC):
                 response = self.store(typing, action)
             except Declined as declined:
                 return self._show_again(typing, declined)
+        self._drop_draft()
+        return response
+
+    def _drop_draft(self) -> None:
         if self.ticket:
             drafts.discard(self.ticket)
-        return response
+            self.ticket = None
 
     def _locked_out(self) -> HttpResponseBase | None:
         if lock := lock_over(self.participant):

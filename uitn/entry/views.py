@@ -30,6 +30,7 @@ from uitn.records.saving import Refused, Saved, Stale, save_form
 from uitn.records.visibility import require_sight, visible_records
 from uitn.registry.roles import Right
 from uitn.web.lookups import participant_or_404, record_or_404, spec_or_404
+from uitn.web.notices import IMPERSONAL
 
 REOPEN, OVERRULE = "_reopen", "_overrule"
 
@@ -56,6 +57,7 @@ class FormScreen(Screen):
             complete=complete,
             confirmations=typing.confirmations,
             reopen=REOPEN in self.fields,
+            then=self._drop_draft,
         )
 
     def store(self, typing: Typing, action: str) -> HttpResponseBase:
@@ -65,13 +67,16 @@ class FormScreen(Screen):
         record, request = saved.record, self.request
         if record.finished:
             said = f"{record.form} is saved and complete." if saved.changed else "Nothing changed."
-            messages.success(request, said)
+            messages.success(request, said, IMPERSONAL)
             return redirect(record)
         if saved.blocking:
             count = counted(len(saved.blocking), "finding")
-            messages.warning(request, f"Saved as incomplete. Settle {count} to complete it.")
+            said = f"Saved as incomplete. Settle {count} to complete it."
+            messages.warning(request, said, IMPERSONAL)
         else:
-            messages.success(request, "Saved. Nothing stands in the way of completing it.")
+            messages.success(
+                request, "Saved. Nothing stands in the way of completing it.", IMPERSONAL
+            )
         return redirect(record.url("edit-form"))
 
     def store_in_place(self, typing: Typing, ticket: Ticket) -> dict[str, Any]:
@@ -81,7 +86,6 @@ class FormScreen(Screen):
             return {"refused": f"Not saved. {refused.refusals[0].message}"}
         except Declined:
             return super().store_in_place(typing, ticket)
-        drafts.discard(ticket)
         onward = replace(ticket, route=EditForm.route, record=str(record.pk), opened_on=None)
         hidden = {RECORD: record.pk, VERSION: record.version, tickets.FIELD: onward.signed()}
         return {"saved": {"url": record.url(EditForm.route), "hidden": hidden}}

@@ -1,6 +1,6 @@
 """The one write path. Screens, imports, programs and the demo all save a form through here."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 from uuid import UUID, uuid4
@@ -62,13 +62,14 @@ def save_form(
     complete: bool = False,
     confirmations: Mapping[str, str] | None = None,
     reopen: bool = False,
+    then: Callable[[], None] = lambda: None,
 ) -> Saved:
     """Check and store a document, with its findings and its trail, or raise `Declined`.
 
     To change a stored form, the document carries `"record": {"id": ..., "version": ...}`.
     `complete` also completes it, if nothing stands in the way. `confirmations` are reasons, by
     the token of the warning that each confirms. `reopen` says that the user knows that a
-    complete form will go back to incomplete.
+    complete form will go back to incomplete. `then` runs last, and commits with the form.
     """
     envelope = Envelope.of(document)
     named = Record.objects.filter(pk=envelope.id).first() if envelope.id else None
@@ -87,6 +88,7 @@ def save_form(
         form = proposal.stored or _start(act, casebook, proposal)
         changed = _store(act, form, proposal, confirmed, edited, complete=complete, reopen=reopen)
         casebook.recheck(act, {form: proposal.checked})
+        then()
         return Saved(form.record, changed, form.ledger.current)
 
 

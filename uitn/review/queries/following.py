@@ -17,6 +17,8 @@ from uitn.review.queries.threads import append
 
 
 def follow(act: Act, record: Record, entry: TrailEntry) -> None:
+    if entry.action == "created":
+        return
     if record.status == Status.VOIDED:
         for query in record.queries.filter(state__in=UNSETTLED):
             append(replace(act, reason=f"The form was voided: {act.reason}"), query, Move.CLOSE)
