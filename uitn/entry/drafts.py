@@ -59,14 +59,15 @@ def keep(ticket: Ticket, fields: Mapping[str, str], revision: int) -> None:
 
 def has_rival(ticket: Ticket) -> bool:
     """Whether another tab has a draft of the same form."""
-    alike = Draft.objects.filter(
-        user=ticket.user_pk,
-        participant=ticket.participant_pk,
-        form=ticket.form,
-        route=ticket.route,
-        record=ticket.record,
+    # Compared here: a user has few drafts, and each condition costs every live check time.
+    hers = Draft.objects.filter(user=ticket.user_pk).order_by()
+    own = (ticket.participant_pk, ticket.form, ticket.route, ticket.record)
+    return any(
+        (participant, form, route, record and str(record)) == own and str(tab) != ticket.tab
+        for tab, participant, form, route, record in hers.values_list(
+            "id", "participant", "form", "route", "record"
+        )
     )
-    return alike.exclude(pk=ticket.tab).exists()
 
 
 def discard(ticket: Ticket) -> None:

@@ -1,6 +1,6 @@
 """A form in the trail: what each act changed, and any version rebuilt from that alone."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,12 +22,15 @@ followers: list[Callable[[trail.Act, Record, TrailEntry], None]] = []
 Cells = dict[tuple[str, str], tuple[str, Any]]
 
 
-def cells_of(form: Answers | None) -> Cells:
-    """Each value with its path, by row id and key. A segment's value is its rows' ids, in order."""
+def cells_of(form: Answers | None, but: Container[str] = ()) -> Cells:
+    """Each value with its path, by row id and key. A segment's value is its rows' ids, in order.
+
+    The items of the rows in `but` are left out.
+    """
     cells: Cells = {}
     for answers in form.walk() if form else ():
         prefix, stored = answers.prefix, answers.stored
-        for item in answers.group.items:
+        for item in () if answers.id in but else answers.group.items:
             if item.name in stored:
                 cells[answers.id, item.key] = prefix + item.key, item.canonical(stored[item.name])
         for segment in answers.group.segments:
@@ -37,7 +40,9 @@ def cells_of(form: Answers | None) -> Cells:
 
 
 def value_changes(before: Answers | None, after: Answers) -> list[Change]:
-    old, new = cells_of(before), cells_of(after)
+    held = {row.id: row.stored for row in before.walk()} if before else {}
+    same = {row.id for row in after.walk() if held.get(row.id) == row.stored}
+    old, new = cells_of(before, same), cells_of(after, same)
     changes = []
     for cell, (path, value) in new.items():
         _, was = old.pop(cell, (path, None))
