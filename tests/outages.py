@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from unittest.mock import patch
 
 from django.db import OperationalError
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.utils import CursorWrapper
 
 
@@ -30,6 +31,17 @@ def failing(when, error):
 
 def database_down():
     return failing(lambda sql: True, lambda: OperationalError("the connection was closed"))
+
+
+def down_once_committed():
+    """The commit gets through, but word of it does not come back."""
+    commit = BaseDatabaseWrapper.commit
+
+    def unanswered(connection):
+        commit(connection)
+        raise OperationalError("the connection was closed")
+
+    return patch.object(BaseDatabaseWrapper, "commit", unanswered)
 
 
 def disk_full(table=""):

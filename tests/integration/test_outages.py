@@ -7,7 +7,7 @@ from django.test import Client
 
 from tests import documents
 from tests.factories import PASSWORD
-from tests.outages import database_down, disk_full, failing, sqlite_error
+from tests.outages import database_down, disk_full, down_once_committed, failing, sqlite_error
 from tests.programs import Program
 from tests.screens import Tab, fields_of, inputs, new_url
 from uitn.entry.models import Draft
@@ -37,8 +37,8 @@ def post(tab, fields, url=None):
     [
         (database_down, 0),
         (partial(disk_full, "audit_trailentry"), 0),
-        (partial(disk_full, "entry_draft"), 1),
-        (partial(disk_full, "django_session"), 1),
+        (partial(disk_full, "entry_draft"), 0),  # The draft goes in the form's own commit.
+        (down_once_committed, 1),
     ],
 )
 def test_an_interrupted_save_is_handed_back_and_is_stored_once(study, tab, outage, stored):

@@ -4,12 +4,13 @@ from datetime import timedelta
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.db import OperationalError, connection
+from django.db import ProgrammingError, connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from tests import documents
 from tests.factories import PASSWORD, AccountFactory, CertificationFactory
+from tests.outages import database_down, failing
 from uitn.audit.trail import Act
 from uitn.records.actions import void_form
 from uitn.records.models import Standing
@@ -91,20 +92,16 @@ def test_changing_a_password(study, client_of):
     assert study.investigator.check_password("a longer secret")
 
 
-def database_down(*_):
-    raise OperationalError("private detail")
-
-
 def test_health_follows_the_database(db, client):
     assert client.get("/healthz").json() == {"status": "ok"}
-    with connection.execute_wrapper(database_down):
+    with database_down():
         assert client.get("/healthz").status_code == 503
 
 
 def test_the_fault_page_needs_no_database(study, client_of):
     client = client_of(study.coordinator)
     client.raise_request_exception = False
-    with connection.execute_wrapper(database_down):
+    with failing(lambda sql: True, lambda: ProgrammingError("private detail")):
         response = client.get("/")
     assert response.status_code == 500
     assert "Something went wrong" in response.text

@@ -201,7 +201,7 @@ def test_only_sqlite_makes_a_key(db, settings, tmp_path):
         append()
         assert (key.key_file().stat().st_mode & 0o777, verify().verified) == (0o600, True)
     else:
-        with pytest.raises(key.KeyFault, match="On PostgreSQL, the trail needs a key"):
+        with pytest.raises(key.KeyFault, match="On PostgreSQL, the trail needs one key"):
             chain.require_key()
     settings.AUDIT_KEY = "short"
     with pytest.raises(key.KeyFault, match="at least 32"):
