@@ -4,7 +4,7 @@ UV ?= uv
 BIN := .venv/bin
 # ARGS goes to the command: make run ARGS="--port 8080", make test ARGS="-k saving".
 ARGS ?=
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check \
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
 	--constraint requirements.lock --editable
 PYTEST := $(BIN)/pytest -n 2 --dist worksteal -rfEs
 
@@ -15,7 +15,7 @@ help:
 	@echo "make demo           open a synthetic study"
 	@echo "make run            serve a real study, empty at first"
 	@echo "make test           run the tests on SQLite"
-	@echo "make test-postgres  run the tests, but for the browser's, on a throwaway PostgreSQL"
+	@echo "make test-postgres  run the integration tests on a throwaway PostgreSQL"
 	@echo "make lint           check style, types, import layers and migrations"
 	@echo "make bench          measure speed against the targets (needs Chromium)"
 	@echo "make prove-kills    kill the server 100 times during saves"
@@ -39,7 +39,8 @@ test: .venv/.installed-dev
 	$(PYTEST) $(ARGS)
 
 test-postgres: .venv/.installed-dev
-	bash .ci/with-postgres $(PYTEST) -m "not browser" $(ARGS)
+	bash .ci/with-postgres $(PYTEST) --ignore tests/unit --ignore tests/browser \
+		-m "not any_database" $(ARGS)
 
 # These load the settings, so they get a data folder that is no study's.
 lint: export UITN_DATA_DIR := .venv/lint-data

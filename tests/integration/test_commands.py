@@ -132,6 +132,7 @@ def test_only_errors_and_refusals_fail_validate(validate):
     assert out.endswith("2 documents: 1 clean, 1 error.\n")
 
 
+@pytest.mark.any_database
 def test_validate_needs_no_database_and_leaves_no_file(tmp_path):
     path = tmp_path / "form.json"
     path.write_text(CLEAN)
@@ -152,6 +153,7 @@ def test_recheck_finds_what_changed_behind_its_back(study, capsys):
     ]
 
 
+@pytest.mark.any_database
 def test_serve_starts_a_new_study_and_stops_cleanly(tmp_path):
     with started([*UITN, "serve"], environment(tmp_path / "new")) as server:
         assert "uitn createsuperuser" in server.said
@@ -178,6 +180,7 @@ def test_a_server_on_every_address_answers_to_the_names_of_its_machine(monkeypat
     assert serving.host_names("dms.example", "2001:db8::7") == ["dms.example", "[2001:db8::7]"]
 
 
+@pytest.mark.any_database
 def test_an_unreachable_database_is_a_message(tmp_path):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
@@ -251,6 +254,7 @@ def test_a_command_says_when_there_is_no_study(line):
         call_command(*line.split())
 
 
+@pytest.mark.any_database
 def test_a_mistyped_folder_is_named_and_gets_no_database(tmp_path):
     done = run(tmp_path, "verify")
     assert (done.returncode, list(tmp_path.iterdir())) == (1, [])

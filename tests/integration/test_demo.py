@@ -51,6 +51,7 @@ def demo(*options, participants=2):
 
 
 @pytest.mark.parametrize("trial", catalogue.Trial.values)
+@pytest.mark.any_database
 def test_untwisted_samples_are_clean(trial):
     for seed in range(25):
         story = Story(Random(seed), "01000001", ("J-D", "MAB"), date(2005, 1, 3))
@@ -157,6 +158,7 @@ def run_demo(folder):
     return subprocess.run(command, env=env, capture_output=True, text=True)
 
 
+@pytest.mark.any_database
 def test_an_empty_folder_is_migrated_filled_and_marked(tmp_path):
     assert run_demo(tmp_path).returncode == 0
     assert (tmp_path / DEMO_MARKER).exists()
@@ -164,6 +166,7 @@ def test_an_empty_folder_is_migrated_filled_and_marked(tmp_path):
         assert database.execute("SELECT count(*) FROM registry_participant").fetchone() == (21,)
 
 
+@pytest.mark.any_database
 def test_the_folder_of_a_study_whose_database_is_elsewhere_is_left_alone(tmp_path):
     (tmp_path / "secret.key").touch()
     assert "real study" in run_demo(tmp_path).stderr

@@ -5,6 +5,8 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 from tests.servers import CHECKOUT, bare_environment
 
 SETTINGS = """
@@ -16,6 +18,7 @@ ALLOWED_HOSTS = ["testserver"]
 RUN = "import django; django.setup(); from tests import fifth_form; fifth_form.walk_through()"
 
 
+@pytest.mark.any_database
 def test_the_form_in_the_recipe_works_everywhere(tmp_path):
     recipe = (CHECKOUT / "docs" / "architecture.md").read_text(encoding="utf-8")
     files = dict(re.findall(r"```python\n# (forms_f30/\S+)\n(.*?)```", recipe, re.DOTALL))

@@ -1,6 +1,5 @@
 """Install the product as a user would, and run it away from the checkout. Nothing is fetched."""
 
-import os
 import shutil
 import subprocess
 import sys
@@ -13,9 +12,7 @@ import pytest
 
 from tests.servers import CHECKOUT, bare_environment, started
 
-pytestmark = pytest.mark.skipif(
-    bool(os.environ.get("DATABASE_URL")), reason="Installing is the same on either database"
-)
+pytestmark = pytest.mark.any_database
 PACKAGES = ("uitn", "forms_f206", "forms_f216", "forms_f13_f21", "eligibility")
 
 

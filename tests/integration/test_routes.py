@@ -173,7 +173,7 @@ def test_every_route_has_a_stated_expectation():
     assert set(every_route()) == ACCESS.keys()
 
 
-@pytest.mark.skipif(connection.vendor != "sqlite", reason="Slow, and the same on either database")
+@pytest.mark.any_database
 def test_every_route_lets_in_those_who_may_use_it_and_no_others(walk):
     faults = []
     for route in sorted(set(every_route())):
