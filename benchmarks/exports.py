@@ -54,20 +54,6 @@ def _dumping(size: int) -> Work:
     return work
 
 
-def _measuring(size: int) -> Work:
-    """The one table that is worked out, and so has no counterpart in a dump."""
-
-    def work(meter: Meter) -> None:
-        with using(study_of(size)):
-            selection = Selection(Account.objects.get(username="manager"))
-            (table,) = (each for each in selection.tables if each.name == layout.MEASURES)
-            with meter():
-                count = sum(1 for _ in selection.rows(table))
-        expect(count, "diaries")
-
-    return work
-
-
 def _once(work: Work) -> float:
     """Milliseconds, with no round of warming up: a big export takes many seconds."""
     times = []
@@ -109,9 +95,6 @@ def against_dump(repeats: int) -> Iterator[Result]:
         f"{DUMP_LIMIT}× at most",
         ours <= DUMP_LIMIT * dump,
     )
-    measures = _once(_measuring(BIG))
-    rest = f"the rest, {(ours - measures) / dump:.1f}×"
-    yield Result("Of which working out the measures", f"{measures:,.1f} ms", rest)
 
 
 def tenfold(name: str) -> Iterator[Result]:
