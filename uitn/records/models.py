@@ -82,6 +82,8 @@ class Record(models.Model):
         indexes = (
             models.Index(fields=("status", "updated_at")),
             models.Index(fields=("activity_on", "id"), condition=HAS_DEVIATION, name="deviations"),
+            # For one site's list, which SQLite reads participant by participant.
+            models.Index(fields=("participant",), condition=HAS_DEVIATION, name="her_deviations"),
         )
 
     def __str__(self) -> str:
