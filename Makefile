@@ -4,7 +4,7 @@ UV ?= uv
 BIN := .venv/bin
 # ARGS goes to the command: make run ARGS="--port 8080", make test ARGS="-k saving".
 ARGS ?=
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check \
 	--constraint requirements.lock --editable
 PYTEST := $(BIN)/pytest -n 2 --dist worksteal -rfEs
 
@@ -39,8 +39,8 @@ test: .venv/.installed-dev
 	$(PYTEST) $(ARGS)
 
 test-postgres: .venv/.installed-dev
-	bash .ci/with-postgres $(PYTEST) --ignore tests/unit --ignore tests/browser \
-		-m "not any_database" $(ARGS)
+	bash .ci/with-postgres $(PYTEST) --ignore tests/unit \
+		-m "not browser and not any_database" $(ARGS)
 
 # These load the settings, so they get a data folder that is no study's.
 lint: export UITN_DATA_DIR := .venv/lint-data
