@@ -70,7 +70,6 @@ def keyer(study):
     return colleague(study, is_data_manager=True, is_investigator=True)
 
 
-@pytest.mark.any_database
 def test_no_route_tells_her_anything_of_the_form(study, keyer, client_of):
     manager = Act(study.manager, "As on the paper")
     # One is eligible on a diary that is about to lapse, and one is randomized.

@@ -69,6 +69,7 @@ def test_checks_pages_and_the_api_say_so_and_no_secret_comes_back(study, tab):
     assert {each.status_code for each in (check, page, signing, code)} == {503}
     assert check.has_header("Database-Unavailable")
     assert 'href="/participants/?page=2">Try again' in page.text
+    assert "connection was closed" not in page.text
     assert inputs(signing) == {"reason": "Reviewed"}  # and no CSRF token that it did not bring
     assert "123456" not in code.text
 
