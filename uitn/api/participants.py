@@ -16,9 +16,9 @@ from uitn.api.inputs import Body, StudyId, StudyIdInPath, Text, act_of
 from uitn.audit import trail
 from uitn.crf.catalogue import Eligibility, Trial
 from uitn.crf.facts import read_facts
-from uitn.pages.listing import standing_today
 from uitn.records import participants, visibility
 from uitn.records.errors import NeedsConfirmation
+from uitn.records.standings import standing_today
 from uitn.registry import models
 from uitn.registry.roles import Right, Role
 from uitn.web.lookups import account, participant_or_404

@@ -4,19 +4,18 @@ import re
 from typing import Any
 
 from django import forms
-from django.db.models import Case, Exists, F, OuterRef, Prefetch, QuerySet, Value, When
+from django.db.models import Exists, OuterRef, Prefetch, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils import timezone
 
 from uitn.crf.catalogue import Eligibility, Trial
 from uitn.crf.texts import ID_DIGITS, read_study_id, without_id_separators
 from uitn.crf.unreadable import Unreadable
 from uitn.records.participant_trail import once_known_as
+from uitn.records.standings import standing_today
 from uitn.records.states import Status
 from uitn.records.visibility import (
     HIDDEN,
-    standing_hidden,
     visible_participants,
     visible_records,
     visible_sites,
@@ -28,15 +27,6 @@ from uitn.web.lookups import account
 from uitn.web.paging import page_of
 
 ANY = [("", "Any")]
-
-
-def standing_today(user: Account) -> Case:
-    """`Standing.today`, for filtering and counting participants in the database."""
-    lapsed = When(
-        standing__good_until__lt=timezone.localdate(), then=Value(Eligibility.UNDETERMINED.value)
-    )
-    hidden = When(standing_hidden(user), then=Value(HIDDEN))
-    return Case(hidden, lapsed, default=F("standing__eligibility"))
 
 
 def read_part_of_id(text: str) -> str:

@@ -9,10 +9,10 @@ from django.utils import timezone
 from uitn.crf.catalogue import Eligibility
 from uitn.crf.findings import Severity
 from uitn.entry.drafts import drafts_of
-from uitn.pages.listing import standing_today
 from uitn.pages.participant import open_by_severity
 from uitn.records.expectations import expected_today
 from uitn.records.models import FindingState, Record, StoredFinding
+from uitn.records.standings import standing_today
 from uitn.records.states import FINISHED, Status
 from uitn.records.visibility import (
     standing_hidden,

@@ -14,11 +14,12 @@ from uitn.crf.checking import Checked, Reading, check
 from uitn.crf.wording import Wording
 from uitn.records import history, participant_trail, storage
 from uitn.records.acts import actor, check_unlocked
-from uitn.records.casebook import Casebook, LiveForm, store_staff
+from uitn.records.casebook import Casebook, LiveForm
 from uitn.records.errors import Declined
 from uitn.records.findings import Ledger
 from uitn.records.models import Record, WordingVersion
 from uitn.records.participants import free_study_id
+from uitn.records.revising import store_answers
 from uitn.records.states import Status
 from uitn.registry.models import Participant, Staff
 from uitn.registry.roles import Right
@@ -93,16 +94,11 @@ def _store(act: Act, participant: Participant, arrival: Arrival) -> Arrival:
     record.save(force_insert=True)
     answers.renumber()
     storage.settle_row_ids(record, None, answers)
-    storage.write(record, None, answers)
-    store_staff(LiveForm(record, arrival.reading, Ledger(record)), dict(arrival.staff))
-    changes = [
-        *history.value_changes(None, answers),
-        *history.staff_changes({}, arrival.staff),
-        *history.status_change(None, record.status),
-    ]
     if record.status == Status.SIGNED:
         act = replace(act, reason=f"{act.reason} Its signature is in the study that it came from.")
-    history.log(act, "created", record, changes)
+    form = LiveForm(record, arrival.reading, Ledger(record))
+    status = history.status_change(None, record.status)
+    store_answers(act, "created", form, None, arrival.reading, arrival.staff, status)
     return arrival
 
 

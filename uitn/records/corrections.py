@@ -8,7 +8,7 @@ from uitn.audit.trail import Act
 from uitn.crf import catalogue, checking
 from uitn.crf.document import canonical_values
 from uitn.crf.findings import Severity
-from uitn.records import history, states, storage
+from uitn.records import history, states
 from uitn.records.actions import acting_on
 from uitn.records.acts import actor, advance, reread
 from uitn.records.casebook import Casebook, LiveForm
@@ -17,6 +17,7 @@ from uitn.records.models import Record
 from uitn.records.not_done import withdraw_mark
 from uitn.records.participant_trail import FORM_MOVED, ID_CORRECTED, described, log
 from uitn.records.participants import free_study_id, known_trial
+from uitn.records.revising import store_answers
 from uitn.records.states import Step
 from uitn.records.visibility import require_sight
 from uitn.registry.models import Participant, Site
@@ -41,12 +42,11 @@ def _restamp(act: Act, form: LiveForm, participant: Participant, action: str) ->
     record, before = form.record, form.reading.answers
     was, status = record.status, states.after(record.status, Step.EDIT)
     document = canonical_values(before, ids=True) | {"A1": participant.study_id}
-    form.reading = checking.read(record.spec, document, record.layout.wording)
+    reading = checking.read(record.spec, document, record.layout.wording)
     record.participant = participant
     advance(act, record, status)
-    storage.write(record, before, form.reading.answers)
-    changes = history.value_changes(before, form.reading.answers)
-    history.log(act, action, record, changes + history.status_change(was, status))
+    noted = history.status_change(was, status)
+    store_answers(act, action, form, before, reading, form.staff, noted)
 
 
 def correct_study_id(act: Act, participant: Participant, study_id: str) -> Participant:

@@ -215,8 +215,13 @@ class Standing(models.Model):
     def __str__(self) -> str:
         return self.eligibility
 
+    @staticmethod
+    def expired_by(day: date, path: str = "") -> Q:
+        """The condition of `on`, for the standing at the end of a lookup path."""
+        return Q(**{f"{path}good_until__lt": day})
+
     def on(self, day: date) -> catalogue.Verdict:
-        if self.good_until and day > self.good_until:
+        if self.good_until and self.good_until < day:
             reason = f"Her diary lapsed after {show_date(self.good_until)}; she must repeat it."
             return catalogue.Verdict(Eligibility.UNDETERMINED, reason)
         return catalogue.Verdict(Eligibility(self.eligibility), self.reason, self.good_until)

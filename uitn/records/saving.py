@@ -15,12 +15,13 @@ from uitn.crf.rules import counted
 from uitn.crf.wording import current_wording
 from uitn.records import history, states, storage
 from uitn.records.acts import actor, advance, reread
-from uitn.records.casebook import Casebook, LiveForm, store_staff
+from uitn.records.casebook import Casebook, LiveForm
 from uitn.records.errors import Declined, NeedsConfirmation, check_reason
 from uitn.records.findings import Ledger
 from uitn.records.models import Record, StoredFinding, WordingVersion, wording_of
 from uitn.records.not_done import withdraw_mark
 from uitn.records.proposals import Envelope, Proposal, propose
+from uitn.records.revising import store_answers
 from uitn.records.states import Step
 from uitn.records.visibility import require_sight
 from uitn.registry.models import Participant
@@ -176,16 +177,9 @@ def _store(
     if edited or status != record.status:
         advance(act, record, status)
     if edited:
-        named = proposal.named_staff
-        changes = [
-            *history.value_changes(before, answers),
-            *history.staff_changes(form.staff, named),
-            *changes,
-        ]
-        storage.write(record, before, answers)
-        store_staff(form, named)
-        form.reading = proposal.checked
-    history.log(act, action, record, changes)
+        store_answers(act, action, form, before, proposal.checked, proposal.named_staff, changes)
+    else:
+        history.log(act, action, record, changes)
     return True
 
 

@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from typing import Any
 from urllib.parse import urlencode
 
-from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Value, When
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
 
 from uitn.crf import catalogue
 from uitn.crf.catalogue import Eligibility, Trial
+from uitn.records.standings import standing_today
 from uitn.records.states import Status
-from uitn.records.visibility import HIDDEN, standing_hidden, visible_participants, visible_records
+from uitn.records.visibility import HIDDEN, visible_participants, visible_records
 from uitn.registry.models import Account, Participant
 from uitn.registry.roles import Right
 from uitn.review.reports.base import Chosen, Column, Report
@@ -37,16 +38,11 @@ def _flow(user: Account) -> QuerySet[Any]:
     hers = visible_records(user).filter(participant=OuterRef("pk"), form__in=codes)
     hers = hers.exclude(status=Status.VOIDED)
     copies = hers.values("form").annotate(copies=Count("pk"))
-    lapsed = Q(standing__good_until__lt=timezone.localdate())
     return visible_participants(user).annotate(
         screened=Exists(hers),
         invalid=Exists(hers.filter(invalid=True)),
         repeated=Exists(copies.filter(copies__gt=1)),
-        today=Case(
-            When(standing_hidden(user), then=Value(HIDDEN)),
-            When(lapsed, then=Value(Eligibility.UNDETERMINED.value)),
-            default=F("standing__eligibility"),
-        ),
+        today=standing_today(user),
     )
 
 
