@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check \
 	--constraint requirements.lock --editable
 PYTEST := $(BIN)/pytest -n 2 --dist worksteal -rfEs
 
-.PHONY: help demo run test test-postgres lint bench fuzz lock screenshots backup-fixture
+.PHONY: help demo run test test-postgres lint lint-js bench fuzz lock screenshots backup-fixture
 .PHONY: prove-kills prove-full-disk prove-restarts prove-crowd
 
 help:
@@ -17,6 +17,7 @@ help:
 	@echo "make test           run the tests on SQLite"
 	@echo "make test-postgres  run the integration tests on a throwaway PostgreSQL"
 	@echo "make lint           check style, types, import layers and migrations"
+	@echo "make lint-js        check the style and types of the scripts (needs Node)"
 	@echo "make bench          measure speed against the targets (needs Chromium)"
 	@echo "make prove-kills    kill the server 100 times during saves"
 	@echo "make prove-full-disk  save while the disk is full (mounts a small tmpfs)"
@@ -51,6 +52,10 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/uitn makemigrations --check --dry-run
+
+lint-js: node_modules/.installed
+	node_modules/.bin/eslint --max-warnings 0
+	node_modules/.bin/tsc
 
 bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -101,3 +106,9 @@ backup-fixture: .venv/.installed-dev
 	@echo "Installing into .venv, with the test tools ..."
 	@$(INSTALL) '.[dev]'
 	@touch $@ .venv/.installed
+
+node_modules/.installed: package.json package-lock.json
+	@command -v npm >/dev/null || { echo "Node 18.18 or later is needed, with npm." >&2; exit 1; }
+	@echo "Installing into node_modules ..."
+	@npm ci --loglevel error
+	@touch $@
