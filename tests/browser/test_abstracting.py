@@ -1,6 +1,15 @@
+import re
+from datetime import date
+
 from playwright.sync_api import expect
 
-from tests.browser.keying import cell, open_screen, save
+from tests.browser.keying import cell, focused, open_screen, save
+from tests.her_diary import week
+from uitn.abstraction.confirming import confirm_diary
+from uitn.audit.trail import Act
+from uitn.crf import catalogue
+
+SKIPPED = re.compile(r"\bskipped\b")
 
 
 def keyed(*cells):
@@ -17,7 +26,9 @@ def test_seven_days_of_her_diary_become_a_complete_form(study, open_as):
         page.keyboard.type(keyed("", "9a", "", "", "1", note, "", "", ""))
         drinks = ("8a", "12") * (number == 1)
         page.keyboard.type(keyed("10p", "1", "0", *drinks, "", ""))
-    page.keyboard.type(keyed("", "", "2", "", "", "1", ""))
+    page.keyboard.type(keyed("", "", "2"))
+    expect(cell(page, "B4")).to_have_class(SKIPPED)
+    page.keyboard.type(keyed("", "1", ""))
 
     beside = page.locator('tr:has([name="days.2.lines.2.reason"]) .aside')
     expect(beside).to_have_text("Accident: stress, from “coughed”")
@@ -33,3 +44,50 @@ def test_seven_days_of_her_diary_become_a_complete_form(study, open_as):
     record = study.be_dri.records.get()
     assert (record.status, record.eligibility) == ("complete", "eligible")
     assert [study.document(record)[key] for key in ("E1", "E2", "C5")] == [1, 6, "2005-03-02"]
+
+
+def correcting(study, open_as):
+    saved = confirm_diary(Act(study.coordinator), study.be_dri, catalogue.forms["F206"], week())
+    return saved.record, open_screen(open_as(study.coordinator), saved.record.url("edit-diary"))
+
+
+def after_the_last_cause(page):
+    cell(page, "other_cause").press("Enter")
+    return focused(page)
+
+
+def test_enter_stops_only_at_what_a_valid_or_an_invalid_diary_is_asked(study, open_as):
+    _, page = correcting(study, open_as)
+    assert after_the_last_cause(page) == "E7"
+    assert "B1" not in page.locator("#entry").inner_text()
+
+    page.context.set_offline(True)  # A UTI does not wait for a check.
+    cell(page, "uti").fill("1")
+    assert after_the_last_cause(page) == "B4"
+    expect(cell(page, "E8")).to_have_class(SKIPPED)
+    cell(page, "uti").fill("2")
+    page.context.set_offline(False)
+
+    for number in (5, 6, 7):
+        cell(page, f"days.{number}.valid").fill("2")
+        cell(page, f"days.{number}.why_not").fill("1")
+    expect(cell(page, "E7")).to_have_class(SKIPPED)
+    assert after_the_last_cause(page) == "B4"
+    expect(page.locator("#live-findings")).to_contain_text("only when the diary is valid")
+    assert "B1" not in page.locator("#entry").inner_text()
+    page.reload()
+    page.wait_for_selector("#entry.live")
+    assert after_the_last_cause(page) == "B4"
+
+
+def test_a_missing_time_and_a_dash_are_corrected_on_an_expired_form(study, open_as):
+    record, page = correcting(study, open_as)
+    study.set_facts(study.be_dri, randomized=date(2005, 7, 1))
+    cell(page, "days.1.lines.1.reason").fill("-")
+    cell(page, "days.3.lines.4.accident_time").fill("m")
+    page.locator("#reason").fill("Overlooked")
+    save(page, "Control+Enter")
+    expect(page.locator("#findings")).to_contain_text("verify the accident with no time")
+    page.locator("#findings .confirm").fill("She is sure of it")
+    save(page, "Control+Enter")
+    assert [study.document(record)[key] for key in ("B1", "E4", "E5")] == [1, 1, 8]

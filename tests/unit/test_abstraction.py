@@ -257,9 +257,9 @@ def test_every_accident_is_counted_or_asked_about_and_none_is_invented(days):
     assert len(set(accidents)) == len(accidents) == checked.answers["total"]
     naming = [q for q in abstraction.questions if q.rule in ("left-out", "dual-event")]
     for row in (line for each in diary.rows("days") for line in each.rows("lines")):
-        noted = any(row.known(name) is not None for name in ("accident_time", "leaked", "reason"))
+        noted = any(row[name] is not None for name in ("accident_time", "leaked", "reason"))
         if row in accidents:
-            assert noted or row["accident_time"] == -9
+            assert noted
         elif noted:
             when = row.known("accident_time")
             when = row.known("void_time") if row["accident_time"] is None else when

@@ -66,10 +66,14 @@ def confirm_diary(
         proposed = propose_form(casebook, spec, layout, typed)
         stored = proposed.form.stored
         before = source_of(stored.record) if stored else None
-        settled = _settled(proposed, answers, answers_kept(before))
+        _decline_faults(proposed)
         lines = _lines_to_keep(proposed)
-        if stored:
-            _admit(act, stored.record, before, lines, proposed)
+        # First, since a change by someone else may be all that a question is about.
+        edited = stored is not None and _admit(stored.record, before, lines, proposed)
+        settled = _settled(proposed, answers, answers_kept(before))
+        if stored and edited:
+            complete = before and stored.record.finished
+            check_reason(act.reason, "changing a complete form" if complete else "")
         version = stored.record.version if stored else 0
         saved = save_form(
             act,
@@ -89,13 +93,16 @@ def confirm_diary(
         return Saved(saved.record, saved.changed or changed, saved.findings)
 
 
+def _decline_faults(proposed: Proposed) -> None:
+    refusals = [f for f in proposed.form.checked.findings if f.severity == Severity.REFUSED]
+    if faults := proposed.faults or refusals:
+        raise Declined(f"Nothing was stored: {counted(len(faults), 'item')} must be mended.")
+
+
 def _settled(
     proposed: Proposed, answers: Mapping[str, str], kept: Mapping[str, str]
 ) -> list[tuple[Finding, str]]:
     """The questions that are answered just now. It declines while any is open."""
-    refusals = [f for f in proposed.form.checked.findings if f.severity == Severity.REFUSED]
-    if faults := proposed.faults or refusals:
-        raise Declined(f"Nothing was stored: {counted(len(faults), 'item')} must be mended.")
     asked = [question for question in proposed.questions if question.token not in kept]
     settled = [
         (question, answers[question.token].strip())
@@ -122,17 +129,16 @@ def _lines_to_keep(proposed: Proposed) -> Answers:
     return lines
 
 
-def _admit(
-    act: Act, record: Record, before: Source | None, lines: Answers, proposed: Proposed
-) -> None:
+def _admit(record: Record, before: Source | None, lines: Answers, proposed: Proposed) -> bool:
+    """Whether her lines or the form would change. It declines if they may not."""
     changes = list(differences(before.answers, lines)) if before else []
     if before and not changes and proposed.form.changes_nothing:
-        return
+        return False
     states.after(record.status, states.Step.EDIT)
     version = version_of(record, before)
     if proposed.form.envelope.version != version and (before or not proposed.form.changes_nothing):
         raise StaleDiary(version, changes + proposed.form.differences())
-    check_reason(act.reason, "changing a complete form" if before and record.finished else "")
+    return True
 
 
 def _origins(record: Record, proposed: Proposed, new_ids: Mapping[str, str]) -> dict[str, str]:

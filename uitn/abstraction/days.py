@@ -41,7 +41,10 @@ class Day:
     @property
     def events(self) -> list[Event]:
         """In time order. One with no time follows the event that she wrote above it."""
-        keyed, above = [(event.time or 0, event) for event in self.arrived], 0
+        keyed = [(event.time or 0, event) for event in self.arrived]
+        # The night before stands above her first line, unless that would pass a line of her own.
+        night_ends = max((time for time, _ in keyed), default=0)
+        above = min([night_ends, *(event.time for event in self.own if event.time is not None)])
         for event in self.own:
             above = above if event.time is None else event.time
             keyed.append((above, event))
@@ -84,11 +87,20 @@ def _event_document(event: Event, measured: bool, rated: bool) -> Document:
 
 
 @dataclass(frozen=True)
+class Earlier:
+    """The stored form that is being filled anew."""
+
+    form: Answers
+    began: date | None  # the first day of its stored lines' window
+
+
+@dataclass(frozen=True)
 class Abstraction:
     diary: Answers
     days: list[Day]  # all that have a date, in its order
     window: list[Day]  # those of section D
     questions: list[Finding]
+    earlier: Earlier | None = None
 
     @property
     def invalid_days(self) -> list[Answers]:

@@ -85,14 +85,15 @@ class Event:
         return f"{NOUNS[self.type]} {when}"
 
 
-def _tells_of_accident(line: Answers) -> bool:
-    return line.known("leaked") is not None or line["reason"] is not None
+def _filled_in(line: Answers, *names: str) -> str | None:
+    """The first of these columns that is not blank. A -9 says that something was there."""
+    return next((name for name in names if line[name] is not None), None)
 
 
 def _type_by_values(line: Answers) -> int:
-    if not _tells_of_accident(line):
+    if not _filled_in(line, "accident_time", "leaked", "reason"):
         return VOID
-    return ACCIDENT if line.known("voided") is None else DUAL
+    return DUAL if _filled_in(line, "void_time", "voided") else ACCIDENT
 
 
 def events_of(line: Answers, *, below_evening: bool) -> list[Event]:
@@ -120,20 +121,27 @@ def events_of(line: Answers, *, below_evening: bool) -> list[Event]:
 
 
 def _stray_values(line: Answers, events: list[Event]) -> Iterator[tuple[str, str]]:
-    if _tells_of_accident(line) and not any(event.is_accident for event in events):
-        name = "reason" if line.known("leaked") is None else "leaked"
+    # Her words say more than a -9 does.
+    order = ("reason", "leaked") if line["leaked"] == MISSING else ("leaked", "reason")
+    if (name := _filled_in(line, *order)) and not any(event.is_accident for event in events):
         what = f"the reason {quoted(line['reason'])}" if name == "reason" else "a leak"
         yield name, f"The {events[0]} has {what}. Unless you key an accident time, none counts."
-    if line.known("voided") is not None and not any(event.is_void for event in events):
+    if _filled_in(line, "voided") and not any(event.is_void for event in events):
         yield "voided", f"The {events[0]} has a volume. If she voided too, key the void time."
 
 
+def _rating(event: Event) -> str:
+    return "" if event.urgency is None else f" She rated its urgency {event.urgency}."
+
+
 def doubts_about(line: Answers, events: list[Event]) -> Findings:
-    for name, text in _stray_values(line, events):
-        yield questions.DUAL_EVENT.found(line.flag(name, f"was it a dual event? {text}", events[0]))
+    for name, stray in _stray_values(line, events):
+        text = f"was it a dual event? {stray}{_rating(events[0])}"
+        yield questions.DUAL_EVENT.found(line.flag(name, text, events[0]))
     for event in events:
         if event.time is None:
             text = f"can she verify the {event}? If not, remove it. Do not ask her to recall when."
+            text += _rating(event)
             yield questions.NO_TIME.found(line.flag(event.time_item, text, event.type))
     if several := _SEVERAL.search(line["reason"] or ""):
         text = f"does {quoted(several[0])} mean several accidents? Each needs a line of its own."
@@ -146,6 +154,5 @@ def doubts_about(line: Answers, events: list[Event]) -> Findings:
 
 def doubt_about_type(event: Event) -> Findings:
     if event.is_accident and event.line["accident"] is None and event.suggestion.asks:
-        rated = "" if event.urgency is None else f" She rated its urgency {event.urgency}."
-        text = f"which type is the {event}? {event.suggestion.why}{rated}"
+        text = f"which type is the {event}? {event.suggestion.why}{_rating(event)}"
         yield questions.WHICH_TYPE.found(event.line.flag("accident", text))

@@ -98,6 +98,7 @@ class Line(Row):
         numbered=False,
         required=False,
         asked=IsGiven("reason"),
+        strike_is_blank=True,
         help="Leave it blank to take the suggestion.",
     )
 

@@ -20,4 +20,7 @@ LEFT_OUT = rules.built_in("left-out", _ASK, "An event falls on a day that is not
 MOVED_VALUE = rules.built_in(
     "moved-value", _ASK, "A volume or a rating moves to a day that has none of its own."
 )
+FORM_DIFFERS = rules.built_in(
+    "form-differs", _ASK, "Confirming would replace a value that her stored lines do not give."
+)
 LATER_START = rules.built_in("later-start", _ASK, "Only a later window has enough valid days.")

@@ -12,25 +12,26 @@ from uitn.abstraction import telling
 from uitn.abstraction.confirming import StaleDiary, answers_kept, confirm_diary, version_of
 from uitn.abstraction.days import abstract
 from uitn.abstraction.layouts import screen_layout
-from uitn.abstraction.proposing import Proposed, propose_form, read_diary
-from uitn.abstraction.source import Source, source_of
+from uitn.abstraction.proposing import Proposed, propose_form
+from uitn.abstraction.reading import read_diary
+from uitn.abstraction.refilling import diary_as_stored, refill_of
+from uitn.abstraction.source import SUBJECT, Source, source_of
 from uitn.abstraction.targets import targets
-from uitn.audit.trail import Act
 from uitn.crf.answers import Answers
-from uitn.crf.document import canonical_values
 from uitn.crf.rules import counted
 from uitn.entry import drafts
-from uitn.entry.fields import VERSION, Typing
+from uitn.entry.fields import Typing
 from uitn.entry.notes import Assessment, Note, namesakes_in, notes_on
 from uitn.entry.remarks import Remarks
 from uitn.entry.screen import ACTION
 from uitn.entry.tickets import Ticket
-from uitn.entry.views import OVERRULE, REOPEN, EditForm, FormScreen, NewForm
+from uitn.entry.views import REOPEN, EditForm, FormScreen, NewForm
 from uitn.records.errors import Declined
 
 
 class DiaryScreen(FormScreen):
     template = "abstraction/screen.html"
+    via, beside, outdated = "abstraction", SUBJECT, StaleDiary
 
     def locate(self, **place: Any) -> None:
         super().locate(**place)  # type: ignore[safe-super]
@@ -47,7 +48,9 @@ class DiaryScreen(FormScreen):
         return answers_kept(self.source)
 
     def _propose(self, typing: Typing) -> Proposed:
-        return propose_form(self.casebook, self.spec, self.form_layout, typing.document)
+        proposed = propose_form(self.casebook, self.spec, self.form_layout, typing.document)
+        typing.values |= proposed.concluded
+        return proposed
 
     def assess(self, typing: Typing) -> Assessment:
         proposed = self._propose(typing)
@@ -58,6 +61,7 @@ class DiaryScreen(FormScreen):
             else Note(each, str(each.severity), is_question=True)
             for each in proposed.questions
         ]
+        notes += (Note(each, "confirmed", why) for each, why in proposed.explained)
         for shown, finding in proposed.placed:
             [note] = notes_on([finding], form.stored.ledger if form.stored else None)
             notes.append(Note(shown, note.state, note.accepted_reason))
@@ -81,15 +85,16 @@ class DiaryScreen(FormScreen):
         return {}  # The draft, which is kept already, is all that there is to save.
 
     def store(self, typing: Typing, action: str) -> HttpResponseBase:
-        if overruled := self.fields.get(OVERRULE):
-            typing.controls[VERSION] = overruled
-        saved = confirm_diary(
-            Act(self.user, typing.reason, via="abstraction"),
-            self.participant,
-            self.spec,
-            typing.document,
-            answers=typing.confirmations,
-            reopen=REOPEN in self.fields,
+        saved = self._saving(
+            typing,
+            lambda act: confirm_diary(
+                act,
+                self.participant,
+                self.spec,
+                typing.document,
+                answers=typing.confirmations,
+                reopen=REOPEN in self.fields,
+            ),
         )
         record = saved.record
         if not record.finished:
@@ -102,10 +107,7 @@ class DiaryScreen(FormScreen):
         return redirect(record)
 
     def details(self, typing: Typing, declined: Declined | None) -> dict[str, Any]:
-        details = FormScreen.details(self, typing, declined)
-        if isinstance(declined, StaleDiary):
-            details |= {"stale": declined, "differences": declined.differences}
-        return details
+        return FormScreen.details(self, typing, declined)
 
 
 class NewDiary(DiaryScreen, NewForm):
@@ -142,16 +144,10 @@ class EditDiary(DiaryScreen, EditForm):
 
     @cached_property
     def _as_stored(self) -> Typing:
-        stored, target = self.casebook.find(self.record.pk), targets[self.spec.code]
+        stored = self.casebook.find(self.record.pk)
         assert stored is not None
         assert self.source is not None
-        form = stored.reading.answers
-        diary, _ = read_diary(self.layout, canonical_values(self.source.answers, ids=True))
-        diary.stored |= {name: form.stored[name] for name in target.asks if name in form.stored}
-        days = {day["date"]: day.stored for day in form.rows("days")}
-        for kept in diary.rows("days"):
-            day = days.get(kept["date"], {})
-            kept.stored |= {name: day[name] for name in target.asks_daily if name in day}
+        diary = diary_as_stored(stored.record, stored.reading.answers, self.source)
         _leave_to_suggestions(diary)
         return Typing.from_answers(diary, self.record.pk, version_of(stored.record, self.source))
 
@@ -160,5 +156,5 @@ class EditDiary(DiaryScreen, EditForm):
 
     def details(self, typing: Typing, declined: Declined | None) -> dict[str, Any]:
         live = self.casebook.find(self.record.pk)  # It may have been voided while she typed.
-        by_hand = self._propose(self._as_stored).form.differences() if live else []
+        by_hand = refill_of(live).unexplained if live else []
         return super().details(typing, declined) | {"by_hand": by_hand}

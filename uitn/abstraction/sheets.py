@@ -1,11 +1,11 @@
 """Her diary's lines from a CSV file or a workbook, where every date counts as a valid day."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from uitn.abstraction.days import Abstraction, abstract
 from uitn.abstraction.layouts import diary_layout, rows_of
-from uitn.abstraction.proposing import read_diary
+from uitn.abstraction.reading import read_diary, without_dashes
 from uitn.crf import kinds
 from uitn.crf.codes import YES
 from uitn.crf.document import UNREADABLE
@@ -108,7 +108,7 @@ class _Gathered:
 def abstract_file(file: opening.File) -> FromFile:
     gathered, above = _Gathered(_table(file)), None
     for row in gathered.table.rows:
-        above = gathered.take(row, above)
+        above = gathered.take(replace(row, values=without_dashes(row.values)), above)
     segment = diary_layout().root.segments[0]
     if len(gathered.rows) > segment.most:
         raise UnreadableFile(f"has {len(gathered.rows)} dates. The limit is {segment.most}.")

@@ -4,13 +4,24 @@ from dataclasses import dataclass
 
 from uitn.abstraction.layouts import diary_layout
 from uitn.abstraction.models import PatientDiary
-from uitn.abstraction.telling import line_in_words
 from uitn.crf.answers import Answers
 from uitn.crf.skips import apply_skips
 from uitn.records import storage
 from uitn.records.models import Record
 
 SUBJECT = "patient's diary"  # in the trail, where its id is its form's
+
+
+def line_in_words(line: Answers) -> str:
+    """As she wrote it."""
+    given = (item for item in line.group.items if item.name in line.stored)
+    return " · ".join(
+        f"“{line.shown(item.name)}”"
+        if item.name == "reason"
+        else f"{item.label.lower()} {line.shown(item.name)}"
+        for item in given
+        if item.name != "accident"
+    )
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from uitn.abstraction.days import Abstraction, Day, tallies
 from uitn.abstraction.events import NOUNS, Event
 from uitn.abstraction.proposing import Proposed
+from uitn.abstraction.source import line_in_words as line_in_words
 from uitn.crf.answers import Answers
 from uitn.crf.codes import MISSING, NO, YES
 from uitn.crf.dates import show_date
@@ -93,15 +94,3 @@ def summary(proposed: Proposed) -> Iterator[tuple[str, str]]:
     yield "Diary", ": ".join(filter(None, meanings))
     if checked.verdict:
         yield "Verdict", checked.verdict.eligibility.label
-
-
-def line_in_words(line: Answers) -> str:
-    """As she wrote it."""
-    given = (item for item in line.group.items if item.name in line.stored)
-    return " · ".join(
-        f"“{line.shown(item.name)}”"
-        if item.name == "reason"
-        else f"{item.label.lower()} {line.shown(item.name)}"
-        for item in given
-        if item.name != "accident"
-    )

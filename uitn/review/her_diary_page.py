@@ -6,7 +6,9 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from uitn.abstraction.layouts import diary_layout
+from uitn.abstraction.refilling import Refill
 from uitn.abstraction.source import SUBJECT, source_of
+from uitn.records import storage
 from uitn.records.seals import lock_over
 from uitn.records.states import Step, allows
 from uitn.records.visibility import visible_entries
@@ -26,6 +28,7 @@ def her_diary(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpR
     context = {
         "record": record,
         "sheet": Sheet(diary_layout(), source.answers, {}),
+        "unexplained": Refill.of(record, storage.load(record), source).unexplained,
         "settled": source.kept.settled.select_related("by"),
         "page": page,
         "entries": [

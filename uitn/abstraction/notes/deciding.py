@@ -10,7 +10,7 @@ from uitn.diary.codes import OTHER, STRESS, URGE
 
 LONGEST_NOTE = 1000  # Far more than a diary's box holds; it bounds the work of a live check.
 # What an abstractor writes or keys for an empty box.
-NO_NOTE = ("", "missing", str(MISSING))
+NO_NOTE = ("", "m", "missing", str(MISSING))
 
 
 @dataclass(frozen=True)
