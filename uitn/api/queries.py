@@ -22,7 +22,7 @@ from uitn.records.models import Record
 from uitn.registry.roles import Right
 from uitn.review.queries import models, threads
 from uitn.review.queries.states import Move, QueryState
-from uitn.review.queries.visibility import visible_queries
+from uitn.review.queries.visibility import under_lock, visible_queries
 from uitn.web.lookups import account
 
 router = ninja.Router(tags=["Queries"])
@@ -52,6 +52,7 @@ class Query(BaseModel):
     finding_id: int | None
     question: str
     state: QueryState
+    locked: bool = Field(description="A lock on the form, participant or study makes it read-only.")
     thread: list[Step]
 
 
@@ -65,6 +66,13 @@ class QueryFilters(findings.OnForms):
 
 class Question(Body):
     text: FilledText
+    after_id: int | None = Field(
+        None,
+        ge=0,
+        lt=2**63,
+        description="The highest id of a query that you have read, or 0. If you have asked just"
+        " this since, you get that query, so the request is safe to send again.",
+    )
 
 
 class ItemQuestion(Question):
@@ -75,7 +83,11 @@ class ItemQuestion(Question):
 
 class Reply(Body):
     text: FilledText
-    seen: int | None = Field(None, description="Decline if the thread has more steps than this.")
+    seen: int | None = Field(
+        None,
+        description="How many steps the thread had when you read it. If it has more, the request"
+        " is declined; or, if this step is among them, accepted and not stored again.",
+    )
 
 
 class Closing(Reply):
@@ -85,6 +97,7 @@ class Closing(Reply):
 def _visible(request: HttpRequest) -> QuerySet[models.Query]:
     thread = Prefetch("thread", models.Message.objects.select_related("by"))
     found = visible_queries(account(request, Right.SEE))
+    found = found.annotate(locked=under_lock())  # type: ignore[no-redef]
     return found.select_related("record__participant").prefetch_related(thread)
 
 
@@ -109,6 +122,7 @@ def _shown(query: models.Query) -> Query:
         finding_id=query.finding_id,
         question=query.question,
         state=QueryState(query.state),
+        locked=query.locked,
         thread=[_step(message) for message in query.thread.all()],
     )
 
@@ -142,7 +156,7 @@ def raise_query(request: HttpRequest, body: ItemQuestion) -> Any:
         record = get_object_or_404(forms.visible(request), pk=body.form_id)
         forms.require_version(record, body.version)
         act = act_of(request, body.text)
-        query = threads.raise_query(act, record, *_row_and_key(record, body.item))
+        query = threads.raise_query(act, record, *_row_and_key(record, body.item), body.after_id)
     return ninja.Status(201, _one(request, query.pk))
 
 
@@ -151,9 +165,9 @@ def query_finding(request: HttpRequest, id: int, body: Question) -> Any:
     """For a data manager. Raises a query on the finding's item."""
     account(request, Right.MANAGE)
     finding = get_object_or_404(findings.visible(request), pk=id)
-    check_unlocked(finding.record.participant)
-    raised = threads.query_findings(act_of(request, body.text), [finding.pk])
+    raised = threads.query_findings(act_of(request, body.text), [finding.pk], body.after_id)
     if not raised:
+        check_unlocked(finding.record.participant)
         raise Declined("This finding is resolved, is on a locked form, or already has a query.")
     return ninja.Status(201, _one(request, raised[0].pk))
 

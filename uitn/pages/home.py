@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
@@ -13,8 +14,9 @@ from uitn.records.visibility import visible_sites
 from uitn.registry.models import Account
 from uitn.registry.roles import Right, Role
 from uitn.review.double_entry.views import forms_to_key_again, second_entries_to_manage
-from uitn.review.queries.showing import answered_queries, open_queries
+from uitn.review.queries.showing import answered_queries, open_queries, unattended_queries
 from uitn.web.lookups import account
+from uitn.web.paging import page_of
 
 
 class Panel(NamedTuple):
@@ -30,6 +32,7 @@ PANELS = (
     Panel(forms_to_key_again, "main", {Role.COORDINATOR, Role.DATA_MANAGER}),
     Panel(open_queries, "main", {Role.COORDINATOR}),
     Panel(answered_queries, "main", {Role.DATA_MANAGER}),
+    Panel(unattended_queries, "main", {Role.DATA_MANAGER}),
     Panel(second_entries_to_manage, "main", {Role.DATA_MANAGER}),
     Panel(panels.forms_due, "main", {Role.COORDINATOR, Role.DATA_MANAGER}),
     Panel(panels.incomplete_forms, "main", {Role.COORDINATOR}),
@@ -47,13 +50,37 @@ PANELS = (
 )
 
 
+def _rendered(request: HttpRequest, panel: Panel, context: panels.Context) -> str:
+    name = panel.fill.__name__
+    return render_to_string(f"pages/home/{name}.html", context | {"panel": name}, request)
+
+
+def _whole_list(request: HttpRequest, held: list[Panel]) -> str | None:
+    """The panel that `?list=` names, with a page of its list in place of the first rows."""
+    if not (name := request.GET.get("list")):
+        return None
+    for panel in held:
+        if panel.fill.__name__ == name and "excerpt" in (context := panel.fill(account(request))):
+            page = page_of(request, context["excerpt"].whole)
+            context |= {context["excerpt"].name: page.rows, "page": page}
+            return _rendered(request, panel, context)
+    messages.warning(request, "Your home page has no such list.")
+    return None
+
+
 def home(request: HttpRequest) -> HttpResponse:
     user = account(request)
+    held = [panel for panel in PANELS if panel.roles.intersection(user.roles)]
     places = defaultdict(list)
-    for fill, place, roles in PANELS:
-        if roles.intersection(user.roles):
-            template = f"pages/home/{fill.__name__}.html"
-            places[place].append(render_to_string(template, fill(user), request))
+    if (alone := _whole_list(request, held)) is not None:
+        places["main"].append(alone)
+    else:
+        for panel in held:
+            places[panel.place].append(_rendered(request, panel, panel.fill(user)))
     everywhere = user.may_everywhere(Right.SEE)
-    context = {"everywhere": everywhere, "sites": () if everywhere else visible_sites(user)}
+    context = {
+        "alone": alone is not None,
+        "everywhere": everywhere,
+        "sites": () if everywhere else visible_sites(user),
+    }
     return render(request, "pages/home.html", context | places)

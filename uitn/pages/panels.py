@@ -3,7 +3,8 @@
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from uitn.crf.catalogue import Eligibility
@@ -12,6 +13,7 @@ from uitn.entry.drafts import drafts_of
 from uitn.pages.participant import open_by_severity
 from uitn.records.expectations import expected_today
 from uitn.records.models import FindingState, Record, StoredFinding
+from uitn.records.seals import Lock, covering
 from uitn.records.standings import standing_today
 from uitn.records.states import FINISHED, Status
 from uitn.records.visibility import (
@@ -22,6 +24,7 @@ from uitn.records.visibility import (
 )
 from uitn.registry.holding import EXPIRING_DAYS
 from uitn.registry.models import Account, Certification, Site, Staff
+from uitn.web.excerpts import excerpt
 from uitn.web.paging import capped_count
 
 Context = dict[str, Any]
@@ -31,7 +34,8 @@ LAPSING_DAYS = 30
 
 
 def _records(user: Account) -> QuerySet[Record]:
-    return visible_records(user).select_related("participant", "updated_by").order_by("-updated_at")
+    found = visible_records(user).select_related("participant", "updated_by")
+    return found.order_by("-updated_at", "id")
 
 
 def _findings(user: Account) -> QuerySet[StoredFinding]:
@@ -51,22 +55,27 @@ def drafts(user: Account) -> Context:
 
 
 def incomplete_forms(user: Account) -> Context:
-    latest = _records(user).filter(status=Status.INCOMPLETE)[:ROWS]
-    # Cut first, so that only these forms' findings are counted.
-    records = _records(user).filter(pk__in=latest.values("pk"))
-    return {"records": records.annotate(**open_by_severity("findings__"))}
+    locks = Lock.objects.filter(covering(OuterRef("participant")))
+    incomplete = _records(user).filter(~Exists(locks), status=Status.INCOMPLETE)
+    # Subqueries, so that only the findings of the forms that are shown are counted.
+    found = StoredFinding.objects.filter(record=OuterRef("pk")).values("record")
+    counts = {
+        severity: Coalesce(Subquery(found.annotate(n=count).values("n")), 0)
+        for severity, count in open_by_severity().items()
+    }
+    return excerpt("records", incomplete.annotate(**counts))
 
 
 def findings_to_settle(user: Account) -> Context:
-    return {"findings": _findings(user).exclude(severity=Severity.PENDING).reverse()[:ROWS]}
+    return excerpt("findings", _findings(user).exclude(severity=Severity.PENDING).reverse())
 
 
 def pending_findings(user: Account) -> Context:
-    return {"findings": _findings(user).filter(severity=Severity.PENDING)[:ROWS]}
+    return excerpt("findings", _findings(user).filter(severity=Severity.PENDING))
 
 
 def oldest_findings(user: Account) -> Context:
-    return {"findings": _findings(user)[:ROWS]}
+    return excerpt("findings", _findings(user))
 
 
 def findings_by_site(user: Account) -> Context:
@@ -84,19 +93,18 @@ def lapsing_diaries(user: Account) -> Context:
         f280=None,
     )
     soonest = soon.select_related("standing").order_by("standing__good_until", "study_id")
-    return {"participants": soonest[:ROWS], "count": soon.count(), "days": LAPSING_DAYS}
+    return excerpt("participants", soonest) | {"days": LAPSING_DAYS}
 
 
 def forms_due(user: Account) -> Context:
     states = "overdue", "due"
-    return {
-        "expected": expected_today(user, *states).select_related("participant")[:ROWS],
+    return excerpt("expected", expected_today(user, *states).select_related("participant")) | {
         "counts": [(state, capped_count(expected_today(user, state))) for state in states],
     }
 
 
 def recent_work(user: Account) -> Context:
-    return {"records": _records(user).filter(updated_by=user)[:ROWS]}
+    return excerpt("records", _records(user).filter(updated_by=user))
 
 
 def standings(user: Account) -> Context:
@@ -111,7 +119,7 @@ def standings(user: Account) -> Context:
 
 
 def completed_forms(user: Account) -> Context:
-    return {"records": _records(user).filter(status__in=FINISHED)[:ROWS]}
+    return excerpt("records", _records(user).filter(status__in=FINISHED))
 
 
 def registry(user: Account) -> Context:

@@ -10,13 +10,12 @@ from uitn.records.signing import awaiting_signature
 from uitn.records.states import Status
 from uitn.records.visibility import visible_participants, visible_records
 from uitn.registry.models import Account
-from uitn.web.paging import capped_count
+from uitn.web.excerpts import excerpt
 
 
 def forms_to_sign(user: Account) -> Context:
-    waiting = awaiting_signature(user)
-    oldest = waiting.select_related("participant", "updated_by").order_by("updated_at", "id")
-    return {"records": oldest[: 2 * ROWS], "count": capped_count(waiting)}
+    waiting = awaiting_signature(user).select_related("participant", "updated_by")
+    return excerpt("records", waiting.order_by("updated_at", "id"), 2 * ROWS)
 
 
 def locks(user: Account) -> Context:
@@ -24,8 +23,9 @@ def locks(user: Account) -> Context:
     sealed = visible_records(user).filter(status__in=statuses)
     acts = TrailEntry.objects.filter(subject=STUDY.kind, subject_id=str(STUDY.id))
     hers = Lock.objects.filter(participant__in=visible_participants(user))
-    return sealed.aggregate(**{s.value: Count("pk", filter=Q(status=s)) for s in statuses}) | {
+    return {
+        **sealed.aggregate(**{s.value: Count("pk", filter=Q(status=s)) for s in statuses}),
+        **excerpt("latest", hers.select_related("participant").order_by("-locked_at", "-id")),
         "participants": hers.count(),
-        "latest": hers.select_related("participant").order_by("-locked_at", "-id")[:ROWS],
-        "acts": acts.select_related("user").order_by("-id")[:ROWS],
+        "acts": acts.select_related("user").order_by("-id"),
     }

@@ -68,6 +68,11 @@ class Shown:
         return about.get_absolute_url() if about else ""
 
     @property
+    def moved_since(self) -> bool:
+        """The entry's own words name the participant whom the form was under at the time."""
+        return self.record is not None and self.record.participant_id != self.entry.participant_pk
+
+    @property
     def is_first_keying(self) -> bool:
         return bool(self._layout) and self.entry.action == "created" and not self.items
 

@@ -17,7 +17,7 @@ from uitn.pages.audit.items import Target, targets
 from uitn.records import history, participant_trail
 from uitn.records.models import Record
 from uitn.records.visibility import visible_entries, visible_participants, visible_records
-from uitn.registry.models import Account
+from uitn.registry.models import Account, Participant
 from uitn.registry.roles import Right
 from uitn.review.reports.filters import Choice, FormFilters, matching
 from uitn.web.fields import ReadField, TypedDateField, not_after_today, not_too_early
@@ -94,6 +94,15 @@ class AuditFilters(FormFilters):
         )
         return hers.select_related("participant").order_by("form", "created_at")
 
+    def _of_participant(self, her: Participant) -> Q:
+        """Whatever is about a form goes with the form, whoever held it at the time."""
+        ids = [str(record.pk) for record in self.forms_of_participant()]
+        past = TrailEntry.objects.filter(subject=history.SUBJECT, subject_id__in=ids)
+        # Naming all who have held her forms lets an index find the entries.
+        holders = {her.pk, *past.values_list("participant_pk", flat=True)}
+        own = Q(participant_pk=her.pk, record_pk__isnull=True)
+        return Q(participant_pk__in=holders) & (own | Q(subject_id__in=ids))
+
     def entries(self) -> QuerySet[TrailEntry]:
         chosen = self.cleaned_data
         # The trail has nothing after today, and the end of the year 9999 has no time in UTC.
@@ -101,10 +110,7 @@ class AuditFilters(FormFilters):
         wanted = matching(at__gte=_on(chosen["since"], time.min), at__lte=_on(until, time.max))
         wanted &= Q(user=None) if chosen["by"] == SYSTEM else matching(user__username=chosen["by"])
         if study_id := chosen.get("participant"):
-            her = visible_participants(self.user).get(study_id=study_id)
-            # A form that was moved to her brings its past.
-            ids = [str(record.pk) for record in self.forms_of_participant()]
-            wanted &= Q(participant_pk=her.pk) | Q(subject=history.SUBJECT, subject_id__in=ids)
+            wanted &= self._of_participant(visible_participants(self.user).get(study_id=study_id))
         if items := chosen.get("item"):
             wanted &= Q(*map(_about, items), _connector=Q.OR)
         elif code := chosen.get("form"):

@@ -34,17 +34,36 @@ SUBJECT = "second entry"
 SHARES = trail.Subject("double entry", "shares", "Forms keyed twice")
 
 
+class Overtaken(Declined):
+    """What the user's page showed has changed since she opened it."""
+
+
 def shares() -> dict[str, int]:
     return dict(Share.objects.values_list("form", "percent"))
 
 
-def set_shares(act: Act, percents: Mapping[str, int]) -> bool:
-    """Say how many in a hundred of each form are drawn from now on."""
+def set_shares(
+    act: Act, percents: Mapping[str, int], based_on: Mapping[str, int] | None = None
+) -> bool:
+    """Say how many in a hundred of each form are drawn from now on.
+
+    Given the shares that the user saw, one that has changed since is not overwritten.
+    """
     actor(act).require(Right.MANAGE)
     check_reason(act.reason)
     with trail.writing():
         check_unlocked(None)
-        stored = shares()
+        stored, seen = shares(), based_on or {}
+        percents = {code: new for code, new in percents.items() if new != seen.get(code)}
+        if overtaken := [
+            f"{code} has been set to {now}%"
+            for code, new in percents.items()
+            if code in seen and (now := stored.get(code, 0)) not in (seen[code], new)
+        ]:
+            raise Overtaken(
+                f"Nothing was saved: {' and '.join(overtaken)} since you opened this page."
+                " Save again if yours should stand."
+            )
         changes = trail.changes_between({code: stored.get(code, 0) for code in percents}, percents)
         for change in changes:
             Share.objects.update_or_create(form=change.key, defaults={"percent": change.new})
@@ -136,19 +155,31 @@ def managing(act: Act, entry: SecondEntry, *allowed: State) -> Iterator[SecondEn
         yield current
 
 
-def name_keyer(act: Act, entry: SecondEntry, keyer: Account) -> None:
+def _check_seen(entry: SecondEntry, seen: str | None) -> None:
+    """`seen` is the entry's stamp when the user opened her page."""
+    if seen not in (None, entry.stamp):
+        news = "has keyed this second entry" if entry.keyed_at else "has been named as the keyer"
+        raise Overtaken(
+            f"Nothing was changed: {entry.keyer or 'nobody'} {news} since you opened this page."
+            " Send it again if you still mean to."
+        )
+
+
+def name_keyer(act: Act, entry: SecondEntry, keyer: Account, seen: str | None = None) -> None:
     check_reason(act.reason)
     with managing(act, entry, *UNKEYED) as current:
         if current.keyer == keyer:
             raise Declined(f"{keyer} is its keyer already.")
+        _check_seen(current, seen)
         action = "reassigned" if current.keyer else "assigned"
         _name(current, keyer)
         store(act, action, current)
 
 
-def cancel(act: Act, entry: SecondEntry) -> None:
+def cancel(act: Act, entry: SecondEntry, seen: str | None = None) -> None:
     check_reason(act.reason, "cancelling a second entry")
     with managing(act, entry, *UNSETTLED) as current:
+        _check_seen(current, seen)
         current.state = State.CANCELLED
         store(act, "cancelled", current)
 

@@ -58,6 +58,8 @@ class SecondEntry(models.Model):
     second_right = models.PositiveIntegerField(default=0)
     neither_right = models.PositiveIntegerField(default=0)
 
+    stranded: bool  # where a list asks for `visibility.keyer_gone`
+
     class Meta:
         constraints = (
             models.UniqueConstraint(
@@ -72,3 +74,8 @@ class SecondEntry(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("second-entry", args=[self.pk])
+
+    @property
+    def stamp(self) -> str:
+        """What a page about it rests on, so that an act can tell whether the page is stale."""
+        return f"{self.state}-{self.keyer_id}"

@@ -1,12 +1,12 @@
 """A data manager's pages for choosing forms and keyers, and what other pages show of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 from uuid import UUID
 
 from django import forms
 from django.contrib import messages
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
@@ -16,17 +16,25 @@ from uitn.crf import catalogue
 from uitn.records.acts import check_unlocked
 from uitn.records.errors import Declined
 from uitn.records.models import Record
+from uitn.records.seals import Lock, covering
 from uitn.records.states import Step, allows
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
 from uitn.review.double_entry import choosing
 from uitn.review.double_entry.models import EVERY_FORM, KEYING_ROUTE, UNSETTLED, SecondEntry, State
-from uitn.review.double_entry.visibility import named_for, visible_second_entries
+from uitn.review.double_entry.visibility import keyer_gone, named_for, visible_second_entries
+from uitn.web.excerpts import excerpt
 from uitn.web.fields import ReasonField
 from uitn.web.lookups import account, record_or_404
-from uitn.web.paging import capped_count
 
 _ROWS = 12
+_SEEN = "_seen"  # what the page showed when it was opened
+
+
+def _carry_stamp(form: forms.Form, entry: SecondEntry) -> None:
+    form.fields[_SEEN] = forms.CharField(
+        widget=forms.HiddenInput, required=False, initial=entry.stamp
+    )
 
 
 class SharesForm(forms.Form):
@@ -40,6 +48,9 @@ class SharesForm(forms.Form):
                 max_value=EVERY_FORM,
                 widget=forms.TextInput({"inputmode": "numeric", "autocomplete": "off"}),
                 error_messages=dict.fromkeys(faults, "Key a whole number from 0 to 100."),
+            )
+            self.fields[_SEEN + code] = forms.IntegerField(
+                widget=forms.HiddenInput, required=False, initial=self.initial[code]
             )
         self.fields["reason"] = ReasonField(label="Reason (optional)", required=False)
 
@@ -74,13 +85,17 @@ def _ask(
     form: forms.Form,
     perform: Callable[[Act], SecondEntry | str],
     template: str,
+    afresh: Mapping[str, object] | None = None,
     **shown: object,
 ) -> HttpResponse:
+    """`afresh` has the fields' values for a page that has told her of another's change."""
     if form.is_valid():
         try:
             return redirect(perform(Act(account(request), form.cleaned_data["reason"])))
         except Declined as declined:
             form.add_error(None, str(declined))
+            if afresh and isinstance(declined, choosing.Overtaken):
+                form.data = {**request.POST.dict(), **afresh}
     return render(request, f"double_entry/{template}.html", {"form": form} | shown)
 
 
@@ -90,12 +105,18 @@ def shares(request: HttpRequest) -> HttpResponse:
 
     def perform(act: Act) -> str:
         percents = {code: form.cleaned_data[code] for code in catalogue.forms}
-        changed = choosing.set_shares(act, percents)
+        seen = {code: form.cleaned_data[_SEEN + code] for code in catalogue.forms}
+        based_on = {code: percent for code, percent in seen.items() if percent is not None}
+        changed = choosing.set_shares(act, percents, based_on)
         messages.success(request, "The shares are saved." if changed else "Nothing changed.")
         return "double-entry-shares"
 
     acts = TrailEntry.objects.filter(subject=choosing.SHARES.kind).select_related("user")
-    return _ask(request, form, perform, "shares", acts=acts.order_by("-id")[:_ROWS])
+    afresh = {_SEEN + code: now for code, now in form.initial.items()}
+    for code, now in form.initial.items():
+        if request.POST.get(code) == request.POST.get(_SEEN + code):  # She left it alone.
+            afresh[code] = now
+    return _ask(request, form, perform, "shares", afresh, acts=acts.order_by("-id")[:_ROWS])
 
 
 def _named(request: HttpRequest, entry: SecondEntry, keyer: Account) -> SecondEntry | str:
@@ -123,23 +144,30 @@ def choose(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpResp
 def name_keyer(request: HttpRequest, pk: int) -> HttpResponse:
     entry = entry_or_404(request, pk, Right.MANAGE)
     form = KeyerForm(request.POST or None, entry.record)
+    _carry_stamp(form, entry)
 
     def perform(act: Act) -> SecondEntry | str:
-        choosing.name_keyer(act, entry, form.cleaned_data["keyer"])
+        choosing.name_keyer(
+            act, entry, form.cleaned_data["keyer"], form.cleaned_data[_SEEN] or None
+        )
         return _named(request, entry, form.cleaned_data["keyer"])
 
-    return _ask(request, form, perform, "keyer", record=entry.record, entry=entry)
+    return _ask(
+        request, form, perform, "keyer", {_SEEN: entry.stamp}, record=entry.record, entry=entry
+    )
 
 
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     entry = entry_or_404(request, pk, Right.MANAGE)
+    form = CancelForm(request.POST or None)
+    _carry_stamp(form, entry)
 
     def perform(act: Act) -> SecondEntry:
-        choosing.cancel(act, entry)
+        choosing.cancel(act, entry, form.cleaned_data[_SEEN] or None)
         messages.success(request, "The second entry is cancelled.")
         return entry
 
-    return _ask(request, CancelForm(request.POST or None), perform, "cancel", record=entry.record)
+    return _ask(request, form, perform, "cancel", {_SEEN: entry.stamp}, record=entry.record)
 
 
 def second_entry_of(user: Account, record: Record) -> dict[str, Any]:
@@ -150,14 +178,19 @@ def second_entry_of(user: Account, record: Record) -> dict[str, Any]:
     return {"second_entry": latest, "may_key_twice": offered}
 
 
+def _locked() -> Exists:
+    return Exists(Lock.objects.filter(covering(OuterRef("record__participant"))))
+
+
 def forms_to_key_again(user: Account) -> dict[str, Any]:
     waiting = named_for(user).filter(state=State.WAITING).defer("document")
     begun = Exists(user.drafts.filter(route=KEYING_ROUTE, record=OuterRef("record")))
-    entries = waiting.annotate(begun=begun).order_by("id")[:_ROWS]
-    return {"entries": entries, "count": capped_count(waiting)}
+    entries = waiting.annotate(begun=begun, locked=_locked()).order_by("locked", "id")
+    return excerpt("entries", entries, _ROWS)
 
 
 def second_entries_to_manage(user: Account) -> dict[str, Any]:
-    hers = visible_second_entries(user).filter(state__in=(State.UNASSIGNED, State.DIFFERING))
-    oldest = hers.select_related("record__participant").defer("document").order_by("id")
-    return {"entries": oldest[: _ROWS // 2], "count": capped_count(hers)}
+    unsettled = visible_second_entries(user).filter(state__in=UNSETTLED)
+    hers = unsettled.filter(~Q(state=State.WAITING) | keyer_gone())
+    hers = hers.select_related("record__participant").defer("document")
+    return excerpt("entries", hers.annotate(locked=_locked()).order_by("locked", "id"))

@@ -31,6 +31,8 @@ class Query(models.Model):
     latest = models.TextField(blank=True)
     updated_at = models.DateTimeField()
 
+    locked: bool  # where a list asks for `visibility.under_lock`
+
     class Meta:
         constraints = (
             models.CheckConstraint(condition=Q(state__in=QueryState.values), name="query_state"),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from uitn.entry.remarks import Remark
 from uitn.records.models import Record
@@ -11,10 +11,9 @@ from uitn.registry.models import Account
 from uitn.review.queries.models import Query
 from uitn.review.queries.states import UNSETTLED, Move, QueryState
 from uitn.review.queries.threads import may
-from uitn.review.queries.visibility import visible_queries
+from uitn.review.queries.visibility import under_lock, visible_queries
+from uitn.web.excerpts import excerpt
 from uitn.web.paging import capped_count
-
-_HOME_ROWS = 6
 
 
 def _on(user: Account, record: Record) -> QuerySet[Query]:
@@ -40,15 +39,29 @@ def for_record_page(user: Account, record: Record) -> dict[str, Any]:
     }
 
 
-def _oldest(user: Account, state: QueryState) -> dict[str, Any]:
+def _oldest(user: Account, state: QueryState) -> QuerySet[Query]:
     found = visible_queries(user).filter(state=state).order_by("raised_at", "id")
-    shown = found.select_related("record__participant")[:_HOME_ROWS]
-    return {"queries": shown, "count": capped_count(found)}
+    return found.select_related("record__participant")
+
+
+def _awaiting(user: Account, state: QueryState) -> dict[str, Any]:
+    found = _oldest(user, state)
+    locked = capped_count(found.filter(under_lock()))
+    return excerpt("queries", found.filter(~under_lock())) | {"locked": locked, "state": state}
 
 
 def open_queries(user: Account) -> dict[str, Any]:
-    return _oldest(user, QueryState.OPEN)
+    return _awaiting(user, QueryState.OPEN)
 
 
 def answered_queries(user: Account) -> dict[str, Any]:
-    return _oldest(user, QueryState.ANSWERED)
+    return _awaiting(user, QueryState.ANSWERED)
+
+
+def unattended_queries(user: Account) -> dict[str, Any]:
+    """The open queries that are on no coordinator's home page."""
+    coordinators = Account.objects.filter(
+        is_active=True, is_coordinator=True, sites=OuterRef("record__participant__site")
+    )
+    found = _oldest(user, QueryState.OPEN).filter(~Exists(coordinators), ~under_lock())
+    return excerpt("queries", found)

@@ -87,13 +87,31 @@ def _target(form: Answers, row: str, key: str) -> Target:
     raise Declined("That item or row is not on the form now. Look at the form again.")
 
 
-def raise_query(act: Act, record: Record, row: str, key: str) -> Query:
-    """Ask the act's reason about an item, or without a key about a whole row."""
+def newest_id() -> int:
+    """For `after`: ids only rise, so a query with a higher one was raised after this moment."""
+    return Query.objects.order_by("-id").values_list("id", flat=True).first() or 0
+
+
+def raised_since(act: Act, after: int | None) -> QuerySet[Query]:
+    """What this request raised, if it was sent before and its reply was lost."""
+    if after is None:
+        return Query.objects.none()
+    hers = visible_queries(actor(act)).filter(raised_by=actor(act))
+    return hers.filter(pk__gt=after, question=act.reason.strip())
+
+
+def raise_query(act: Act, record: Record, row: str, key: str, after: int | None = None) -> Query:
+    """Ask the act's reason about an item, or without a key about a whole row.
+
+    If the same user has asked just this since `after`, that query is returned.
+    """
     check_reason(act.reason, "the query")
     with trail.writing():
         current = visible_records(actor(act)).filter(pk=record.pk).first()
         if current is None:
             raise Declined(_GONE)
+        if sent := raised_since(act, after).filter(record=current, row=row, key=key).first():
+            return sent
         _admit(act, current, Move.RAISE)
         target = _target(storage.load(current), row, key)
         alike = current.queries.filter(row=row, key=key, question=act.reason.strip())
@@ -111,15 +129,21 @@ def unqueried(findings: QuerySet[StoredFinding]) -> QuerySet[StoredFinding]:
     )
 
 
-def query_findings(act: Act, finding_pks: Sequence[int]) -> list[Query]:
-    """Ask the act's reason about each finding, passing over those that cannot be queried."""
+def query_findings(act: Act, finding_pks: Sequence[int], after: int | None = None) -> list[Query]:
+    """Ask the act's reason about each finding, passing over those that cannot be queried.
+
+    Where the same user has asked just this since `after`, that query is among those returned.
+    """
     check_reason(act.reason, "the query")
     actor(act).require(TRANSITIONS[Move.RAISE].right)
-    raised = []
+    raised: list[Query] = []
     for start in range(0, len(finding_pks), _BATCH):
         batch = visible_findings(actor(act)).filter(pk__in=finding_pks[start : start + _BATCH])
         with trail.writing():
-            findings = unqueried(batch).select_related("record__participant").order_by("id")
+            sent = list(raised_since(act, after).filter(finding__in=batch))
+            raised += sent
+            rest = unqueried(batch).exclude(pk__in=[query.finding_id for query in sent])
+            findings = rest.select_related("record__participant").order_by("id")
             forms = storage.load_all({finding.record for finding in findings})
             for finding in findings:
                 target = _target(forms[finding.record_id].answers, finding.row, finding.key)
@@ -127,16 +151,29 @@ def query_findings(act: Act, finding_pks: Sequence[int]) -> list[Query]:
     return raised
 
 
+def _took(act: Act, move: Move, steps: Sequence[Message]) -> bool:
+    step = (actor(act).pk, move, act.reason.strip())
+    return any((each.by_id, each.move, each.text) == step for each in steps)
+
+
 def reply(act: Act, query: Query, move: Move, seen: int | None = None) -> Query:
-    """Answer, close or reopen. `seen` is how many steps the thread had when the user read it."""
+    """Answer, close or reopen. `seen` is how many steps the thread had when the user read it.
+
+    A step that is sent again, because its reply was lost, is not stored again.
+    """
     check_reason(act.reason, "" if move == Move.CLOSE else "this step")
     with trail.writing():
         current = visible_queries(actor(act)).filter(pk=query.pk).first()
         if current is None:
             raise Declined(_GONE)
+        thread = list(current.thread.all())
+        if seen is not None and seen > 0 and _took(act, move, thread[seen:]):
+            return current
         _admit(act, current.record, move)
         states.after(current.state, move)
-        if seen not in (None, current.thread.count()):
+        if seen is None and _took(act, move, thread[-1:]):
+            return current
+        if seen not in (None, len(thread)):
             raise Declined("The thread has grown since you opened it. Read it again first.")
         if move == Move.REOPEN and current.finding:
             others = current.finding.queries.exclude(pk=current.pk)

@@ -5,6 +5,7 @@ from uuid import UUID
 
 from django import forms
 from django.contrib import messages
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -23,7 +24,7 @@ from uitn.records.visibility import visible_findings
 from uitn.registry.roles import Right
 from uitn.review.queries import threads
 from uitn.review.queries.models import Query
-from uitn.review.queries.states import Move
+from uitn.review.queries.states import TRANSITIONS, Move
 from uitn.review.queries.targets import locate
 from uitn.review.queries.visibility import visible_queries
 from uitn.review.reports.edit_checks import EditChecks
@@ -33,6 +34,7 @@ from uitn.web.lookups import account, record_or_404
 from uitn.web.paging import COUNT_LIMIT, capped_count
 
 _PREVIEW_ROWS = 10
+_AFTER = "_after"
 
 
 class QuestionForm(forms.Form):
@@ -45,6 +47,11 @@ class ReplyForm(forms.Form):
 
 def _posted(request: HttpRequest) -> Any:
     return request.POST if request.method == "POST" else None
+
+
+def _after(request: HttpRequest) -> int | None:
+    """The newest query's id when the page was opened."""
+    return whole_number(request.POST[_AFTER]) if _AFTER in request.POST else None
 
 
 def _check_open(record: Record) -> None:
@@ -65,10 +72,10 @@ def _ask(
     if form.is_valid():
         act = Act(account(request), form.cleaned_data["text"])
         try:
-            _check_open(record)
             if finding is None:
-                threads.raise_query(act, record, row, key)
-            elif not threads.query_findings(act, [finding.pk]):
+                threads.raise_query(act, record, row, key, _after(request))
+            elif not threads.query_findings(act, [finding.pk], _after(request)):
+                _check_open(record)
                 raise Declined(
                     "This finding is resolved, or already has a query that is not closed."
                 )
@@ -80,7 +87,7 @@ def _ask(
         messages.error(request, "That item or row is not on the form now.")
         return redirect(record)
     context = {"record": record, "target": target, "finding": finding, "form": form}
-    return render(request, "queries/new.html", context)
+    return render(request, "queries/new.html", context | {"after": threads.newest_id()})
 
 
 def new(
@@ -100,6 +107,29 @@ def new(
     return _ask(request, record, row, key) if row or key else _pick(request, record)
 
 
+def _first_ids(findings: QuerySet[StoredFinding]) -> list[int]:
+    return list(findings.values_list("pk", flat=True)[:COUNT_LIMIT])
+
+
+def _stamp(pks: list[int]) -> str:
+    return f"{len(pks)}-{sum(pks)}"
+
+
+def _query_all(request: HttpRequest, listed: QuerySet[StoredFinding], text: str) -> int:
+    """The findings that the page counted. Sent again, it raises only what is still missing."""
+    act, after = Act(account(request), text), _after(request)
+    sent = threads.raised_since(act, after).exclude(finding=None)
+    wanted = threads.unqueried(listed).values("pk")
+    pks = _first_ids(listed.filter(Q(pk__in=wanted) | Q(pk__in=sent.values("finding"))))
+    if request.POST.get("seen") == _stamp(pks):
+        return len(threads.query_findings(act, pks, after))
+    count = sent.count()
+    already = f" Your question has reached {counted(count, 'finding')}." if count else ""
+    raise Declined(
+        f"The findings have changed since you saw them.{already} Check the number again."
+    )
+
+
 def for_report(request: HttpRequest) -> HttpResponse:
     """Raise one on each finding that the edit-check report lists under the same filters."""
     user, report = account(request, Right.MANAGE), EditChecks()
@@ -108,22 +138,21 @@ def for_report(request: HttpRequest) -> HttpResponse:
     if not filters.is_valid():
         return redirect(back)
     listed = report.rows(user, filters.cleaned_data)
-    wanted = threads.unqueried(listed)
-    pks = list(wanted.values_list("pk", flat=True)[:COUNT_LIMIT])
-    stamp = f"{len(pks)}-{sum(pks)}"
     form = QuestionForm(_posted(request), initial={"text": "Please check this against the paper."})
     if form.is_valid():
-        if request.POST.get("seen") == stamp:
-            raised = threads.query_findings(Act(user, form.cleaned_data["text"]), pks)
-            messages.success(request, f"A query is raised on {counted(len(raised), 'finding')}.")
+        try:
+            raised = _query_all(request, listed, form.cleaned_data["text"])
+            messages.success(request, f"A query is raised on {counted(raised, 'finding')}.")
             return redirect("queries")
-        form.add_error(
-            None, "The findings have changed since you saw them. Check the number again."
-        )
+        except Declined as declined:
+            form.add_error(None, str(declined))
+    after, wanted = threads.newest_id(), threads.unqueried(listed)
+    pks = _first_ids(wanted)
     context = {
         "form": form,
         "back": back,
-        "stamp": stamp,
+        "stamp": _stamp(pks),
+        "after": after,
         "count": len(pks),
         "listed": capped_count(listed),
         "wanted": capped_count(wanted),
@@ -139,8 +168,11 @@ def _reply(request: HttpRequest, query: Query, text: str) -> None:
     if not text and move != Move.CLOSE:
         raise Declined(f"Write a message: a query cannot be {move.value} without one.")
     seen = whole_number(request.POST.get("seen", ""))
-    threads.reply(Act(account(request), text), query, move, seen)
-    messages.success(request, f"{query} is {move.value}.")
+    state = threads.reply(Act(account(request), text), query, move, seen).state
+    since = (
+        "" if state == TRANSITIONS[move].target else f" It has moved on since, and is now {state}."
+    )
+    messages.success(request, f"{query} {'was' if since else 'is'} {move.value}.{since}")
 
 
 def thread(request: HttpRequest, pk: int) -> HttpResponse:

@@ -6,7 +6,7 @@ from django.urls import reverse
 from uitn.registry.models import Account
 from uitn.review.queries.models import Query
 from uitn.review.queries.states import UNSETTLED, QueryState
-from uitn.review.queries.visibility import visible_queries
+from uitn.review.queries.visibility import under_lock, visible_queries
 from uitn.review.reports.base import Chosen, Column, Report, Tally
 from uitn.review.reports.edit_checks import FindingFilters, opened_before
 from uitn.review.reports.filters import Choice, FormFilters, matching
@@ -40,7 +40,12 @@ class Queries(Report[Query]):
         ),
         Column("Form", lambda q: q.record.form),
         Column("Item", lambda q: q.where, on_screen=False),
-        Column("State", lambda q: q.state, style="tag"),
+        Column(
+            "State",
+            lambda q: q.state,
+            note=lambda q: "Locked, so read-only" if q.locked and not _closed(q) else "",
+            style="tag",
+        ),
         Column(
             "Question",
             lambda q: q.question,
@@ -70,6 +75,7 @@ class Queries(Report[Query]):
             raised_at__lt=opened_before(chosen["min_age"]),
         )
         found = visible_queries(user).filter(wanted).order_by("raised_at", "id")
+        found = found.annotate(locked=under_lock())  # type: ignore[no-redef]
         return found.select_related("record__participant__site", "raised_by", "finding")
 
     def summary(self, user: Account, chosen: Chosen) -> list[Tally]:

@@ -11,7 +11,7 @@ from django.utils import timezone
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
 from uitn.review.double_entry.models import SecondEntry, State
-from uitn.review.double_entry.visibility import visible_second_entries
+from uitn.review.double_entry.visibility import keyer_gone, visible_second_entries
 from uitn.review.reports.base import Chosen, Column, Report, Tally
 from uitn.review.reports.columns import whose
 from uitn.review.reports.filters import Choice, FormFilters, matching
@@ -63,7 +63,11 @@ class SecondEntries(Report[SecondEntry]):
         *whose(lambda entry: entry.record.participant),
         Column("Form", lambda entry: entry.record.form, link=SecondEntry.get_absolute_url),
         Column("State", lambda entry: entry.state, style="tag"),
-        Column("Keyer", lambda entry: entry.keyer),
+        Column(
+            "Keyer",
+            lambda entry: entry.keyer,
+            note=lambda entry: "Needs another keyer" if entry.stranded else "",
+        ),
         Column("Chosen", lambda entry: entry.chosen_at),
         Column("Keyed", lambda entry: entry.keyed_at),
         Column("Closed", lambda entry: entry.closed_at),
@@ -74,6 +78,7 @@ class SecondEntries(Report[SecondEntry]):
 
     def rows(self, user: Account, chosen: Chosen) -> QuerySet[SecondEntry]:
         found = _matching(user, chosen).defer("document", "rulings").order_by("-id")
+        found = found.annotate(stranded=keyer_gone())  # type: ignore[no-redef]
         return found.select_related("record__participant__site", "keyer")
 
     def summary(self, user: Account, chosen: Chosen) -> list[Tally]:

@@ -1,0 +1,22 @@
+"""The first rows of a list, on the home page, with its count and a way to the rest."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import QuerySet
+
+from uitn.web.paging import capped_count
+
+_ROWS = 6
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    name: str  # of the rows, in the panel's template
+    whole: QuerySet[Any]
+    size: int
+
+
+def excerpt(name: str, whole: QuerySet[Any], size: int = _ROWS) -> dict[str, Any]:
+    """For a template that ends with pages/home/rest.html. `whole` must be fully ordered."""
+    return {name: whole[:size], "count": capped_count(whole), "excerpt": Excerpt(name, whole, size)}
