@@ -1,7 +1,8 @@
+import warnings
 from datetime import date
 
 import pytest
-from django.core.exceptions import ValidationError
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import IntegrityError, transaction
 
 from forms_f13_f21.models.f13 import F13
@@ -9,6 +10,7 @@ from forms_f13_f21.models.f21 import F21, OfficeVisit
 from forms_f206.models import F206, F206Day, F206Event, F206FirstDrink
 from forms_f216.models import F216, F216Day
 from tests import documents
+from uitn.records.models import Record
 
 VISITED = documents.f21(C1=1, C2=[{"date": "04/2003", "reason": "Cystitis", "source": 1}], D1=1)
 DOCUMENTS = {
@@ -92,3 +94,85 @@ def test_the_database_can_store_errors(stored, model, errors):
     row = model.objects.filter(pk=stored(model).pk)
     row.update(**errors)
     assert row.values(*errors).get() == errors
+
+
+def faults(instance):
+    with pytest.raises(ValidationError) as raised:
+        instance.full_clean()
+    return {name: {error.code for error in each} for name, each in raised.value.error_dict.items()}
+
+
+@pytest.mark.parametrize(
+    ("model", "changes", "path", "value"),
+    [
+        (F206, {"total": 99}, "E5", 99),
+        (F206, {"eligible": 2}, "E9", 2),
+        (F206, {"last_valid_day": date(2005, 3, 1)}, "C1b", "03/01/2005"),
+        (F206, {"abstracted_on": date(2098, 1, 1)}, "A3", "01/01/2098"),
+        (F206Day, {"urge": 3}, "D.1.urge", 3),
+        (F206Event, {"accident": 2}, "D.1.events.1.accident", 2),
+        (F13, {"lowest_leaking_volume": 301}, "B3", 301),
+        (F21, {"adverse_event": 2}, "D1", 2),
+        (OfficeVisit, {"date": "2003-06"}, "C2.1.date", "06/2003"),
+    ],
+)
+def test_full_clean_finds_the_errors_that_a_save_would(study, stored, model, changes, path, value):
+    instance = stored(model)
+    assert changes.keys() <= vars(instance).keys()
+    vars(instance).update(changes)
+    reported = faults(instance)
+    saved = study.edit(Record.objects.get(), {path: value})
+    errors = {finding.rule for finding in saved.findings if finding.severity == "error"}
+    assert errors == set().union(*reported.values())
+    assert model is F206Event or changes.keys() <= reported.keys()
+
+
+def test_a_stored_error_is_reported_by_its_row_and_by_what_holds_that(study):
+    study.save(documents.changed(documents.f206(), {"D.1.pads": None}))
+    first, second = F206Day.objects.all()[:2]
+    assert faults(first) == {"pads": {"required"}}
+    assert faults(F206.objects.get()) == {NON_FIELD_ERRORS: {"required"}}
+    second.full_clean()
+    first.events.first().full_clean()
+
+
+def test_a_new_row_is_checked_in_its_place(stored):
+    day = stored(F206Day)
+    void = {"time": 1400, "type": 1, "urgency": 0, "voided": 4}
+    F206Event(day=day, position=4, **void).full_clean()
+    accident = void | {"type": 2, "voided": None, "leaked": 1, "accident": 1}
+    assert "day-tally" in faults(F206Event(day=day, position=4, **accident))[NON_FIELD_ERRORS]
+
+
+def test_an_unsaved_form_is_not_faulted_for_rows_that_it_cannot_have_yet(stored):
+    values = F206.objects.filter(pk=stored(F206).pk).values().get()
+    F206(**values | {"record_id": None}).full_clean(exclude=["record"])
+
+
+def test_a_warning_is_no_fault(study):
+    study.save(documents.f13(B5=-9))
+    F13.objects.get().full_clean()
+
+
+def test_codes_are_displayed_in_words(stored):
+    event, interview = stored(F206Event), stored(F21)
+    assert (event.get_type_display(), event.get_leaked_display()) == ("Accident", 1)
+    assert (interview.get_language_display(), interview.get_gas_frequency_display()) == (
+        "English",
+        None,
+    )
+    assert F206Event(accident=-9).get_accident_display() == "Missing"
+    assert not hasattr(event, "get_voided_display")
+
+
+def test_a_write_that_goes_round_the_rules_works_and_warns(stored):
+    with warnings.catch_warnings(action="error", category=RuntimeWarning):
+        event = stored(F206Event)
+    form = event.day.form
+    form.total = 99
+    with pytest.warns(RuntimeWarning, match=r"F206\.save\(\).*save_form") as warned:
+        form.save()
+    assert warned[0].filename == __file__
+    with pytest.warns(RuntimeWarning, match=r"F206Event\.delete\(\).*save_form"):
+        event.delete()
+    assert (F206.objects.get().total, F206Event.with_removed.count()) == (99, 20)

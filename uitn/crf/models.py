@@ -1,6 +1,8 @@
 """Base classes for the models of a form and of its rows."""
 
 import uuid
+import warnings
+from functools import partialmethod
 from typing import Any, ClassVar, Self
 
 from django.core.exceptions import ValidationError
@@ -12,7 +14,7 @@ from django.db.models.signals import class_prepared
 from django.dispatch import receiver
 
 from uitn.crf import catalogue, kinds, texts
-from uitn.crf.checking import read
+from uitn.crf.cleaning import faults_of
 from uitn.crf.fields import from_column, item_of
 from uitn.crf.items import Item
 from uitn.crf.typed import Document
@@ -20,7 +22,7 @@ from uitn.crf.wording import Wording
 
 
 class ItemModel(models.Model):
-    """A model whose fields are items. `full_clean()` reports on them and on their skips."""
+    """A model whose fields are items. `full_clean()` runs the rules that need only its form."""
 
     class Meta:
         abstract = True
@@ -38,31 +40,43 @@ class ItemModel(models.Model):
             item.key: _retype(item, value) for item, value in values if item and value is not None
         }
 
-    def clean(self) -> None:
+    def _lineage(self) -> tuple[catalogue.FormSpec | None, list["ItemModel"]]:
+        """Its form, then each row down to itself. A row with no parent is of no known form."""
         lineage = [self]
         while holder := lineage[0].holder():
             lineage.insert(0, holder)
-        spec = next((s for s in catalogue.forms.values() if s.model is type(lineage[0])), None)
-        if spec is None:
-            return  # A row with no parent, which clean_fields() reports.
-        wording = lineage[0].wording()
-        group = spec.layout(wording).root
-        document = typed = lineage[0].typed()
-        for row in lineage[1:]:
-            segment = next(s for s in group.segments if s.group.model is type(row))
-            typed[segment.key] = [row.typed()]
-            group, typed = segment.group, typed[segment.key][0]
-        faults: dict[str, list[ValidationError]] = {}
-        for finding in read(spec, document, wording).findings:
-            item = group.by_key.get(finding.key)
-            if finding.answers.group is not group or not isinstance(item, Item):
-                continue
-            # The field's own validator has already reported what cannot be read.
-            if finding.rule != "unreadable" or item.provisional:
-                error = ValidationError(f"{item.number}: {finding.text}", code=finding.rule)
-                faults.setdefault(item.name, []).append(error)
-        if faults:
+        specs = (spec for spec in catalogue.forms.values() if spec.model is type(lineage[0]))
+        return next(specs, None), lineage
+
+    def clean(self) -> None:
+        spec, lineage = self._lineage()
+        if spec and (faults := faults_of(spec, lineage)):
             raise ValidationError(faults)
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self._warn_of("save()")
+        super().save(*args, **kwargs)
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        self._warn_of("delete()")
+        return super().delete(*args, **kwargs)
+
+    def _warn_of(self, method: str) -> None:
+        warnings.warn(
+            f"{type(self).__name__}.{method} runs no rule and writes no trail, so `uitn verify`"
+            " will report it. Use uitn.records.saving.save_form.",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+
+    def _display(self, name: str) -> Any:
+        """A code's words, as the form was keyed; or, as in Django, the value that has none."""
+        spec, lineage = self._lineage()
+        groups = spec.layout(lineage[0].wording()).root.walk() if spec else ()
+        worded = (group.item(name) for group in groups if group.model is type(self))
+        item = next(worded, None) or item_of(self._meta.get_field(name))
+        value = getattr(self, name)
+        return (item and item.meaning(value)) or value
 
 
 def _retype(item: Item, value: Any) -> str:
@@ -115,6 +129,15 @@ def _allowed(name: str, item: Item) -> Q | None:
         shaped = Q(In(Length(name), lengths))
         return shaped | Q(**{f"{name}__in": list(map(str, special))}) if special else shaped
     return None
+
+
+@receiver(class_prepared)
+def _add_displays(sender: type[models.Model], **_: object) -> None:
+    """What `choices` would give, had code lists not to stay out of migrations."""
+    for column in sender._meta.fields if issubclass(sender, ItemModel) else ():
+        if (item := item_of(column)) and item.kind.name == "code":
+            display = partialmethod(ItemModel._display, column.name)
+            setattr(sender, f"get_{column.name}_display", display)
 
 
 @receiver(class_prepared)

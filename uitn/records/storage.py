@@ -122,7 +122,8 @@ def write(record: Record, before: Answers | None, after: Answers) -> None:
     """Write what differs. Rows have their ids, and are numbered without gaps."""
     table = after.group.model._base_manager
     if before is None:
-        table.create(record=record, **_columns(after))
+        # Not `create`: it calls `save`, which warns.
+        table.bulk_create([after.group.model(record=record, **_columns(after))])
     elif before.stored != after.stored:
         table.filter(pk=record.pk).update(**_columns(after))
     old_rows, new_rows = _rows_by_group(before), _rows_by_group(after)
