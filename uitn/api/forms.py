@@ -54,13 +54,14 @@ class Form(BaseModel):
     eligibility: Eligibility | None = Field(description="The form's own verdict, if it gives one.")
     updated_at: datetime
     updated_by: str
+    touched_at: datetime = Field(description="When any of this last changed, findings included.")
     document: FormDocument = Field(description="Canonical, with the ids of its rows.")
     findings: list[Finding] = Field(description="Open, confirmed and waived.")
     measures: Measures | None = Field(description="Null unless the form has measures.")
 
 
 class FormPage(paging.Page[Form]):
-    pass
+    as_of: datetime | None = Field(description="The first page's is your next `updated_since`.")
 
 
 class SavedForm(Form):
@@ -72,8 +73,12 @@ class FormFilters(paging.Paging):
     participant: StudyId | None = Field(None, description="A study ID.")
     site: Text | None = Field(None, description="A site's code.")
     form: FormCode | None = Field(None, description="A form's code.")
-    status: states.Status | None = Field(None, description="Without it, all but the voided.")
-    updated_since: Moment | None = Field(None, description="Such as 2025-01-31T00:00:00Z.")
+    status: states.Status | None = Field(
+        None, description="Without it or `updated_since`, all but the voided."
+    )
+    updated_since: Moment | None = Field(
+        None, description="The earliest `touched_at`, such as 2025-01-31T00:00:00Z."
+    )
 
 
 class Checking(Body):
@@ -141,6 +146,7 @@ def _shown(request: HttpRequest, records: list[Record]) -> Iterator[Form]:
             eligibility=Eligibility(record.eligibility) if record.eligibility else None,
             updated_at=record.updated_at,
             updated_by=record.updated_by.username,
+            touched_at=record.touched_at,
             document=FormDocument(document),
             findings=found[record.pk],
             measures=Measures(measures) if measures else None,
@@ -201,12 +207,15 @@ def list_forms(request: HttpRequest, asked: Query[FormFilters]) -> Any:
         "participant__site__code": asked.site,
         "form": asked.form,
         "status": asked.status,
-        "updated_at__gte": asked.updated_since,
+        "touched_at__gte": asked.updated_since,
     }
     found = paging.matching(visible(request), lookups)
-    if asked.status is None:
+    if asked.status is None and asked.updated_since is None:
         found = found.exclude(status=states.Status.VOIDED)
-    return paging.page(request, asked, found, lambda records: _shown(request, records))
+    # Read first. Writers take turns, so whatever this list misses is touched later than this.
+    as_of = visible(request).order_by("-touched_at").values_list("touched_at", flat=True).first()
+    page = paging.page(request, asked, found, lambda records: _shown(request, records))
+    return page | {"as_of": as_of}
 
 
 @router.post("/forms", response={201: SavedForm, 200: SavedForm})

@@ -108,6 +108,11 @@ def _check_person(form: Answers, item: Item, needs: Certified, staffing: Staffin
             f"nobody with the initials {initials} is registered at this site."
             " Check them, or ask the administrator to register this person."
         )
+    elif staffing.too_late(form, item.name):
+        text = (
+            f"{initials} named nobody when this form was signed or locked, so it names nobody now."
+            f" It will name {people[0].name} once the form is neither."
+        )
     elif day and not people[0].holds(needs.skill, day):
         text = (
             f"{initials} did not hold the {needs.skill.label} certification on {show_date(day)}."

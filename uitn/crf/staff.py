@@ -37,6 +37,7 @@ class Staffing:
     kept: Mapping[str, str] = field(default_factory=dict)
     chosen: Mapping[str, str] = field(default_factory=dict)
     before: Answers | None = None  # the form as it is stored
+    sealed: bool = False  # by a signature or a lock, so that it gains no name by itself
 
     def unchanged(self, form: Answers, *names: str) -> bool:
         before = self.before
@@ -59,7 +60,14 @@ class Staffing:
             or namesakes
         )
 
+    def too_late(self, form: Answers, name: str) -> bool:
+        """Whether the initials named nobody when the form was sealed, and so still do."""
+        key = form.group.by_name[name].key
+        unnamed = key not in self.kept and key not in self.chosen
+        return self.sealed and unnamed and self.unchanged(form, name)
+
     def named(self, form: Answers) -> dict[str, str]:
         """The person that each item of initials names, where that is certain."""
-        found = {i.key: self.candidates(form, i.name) for i in form.group.items if i.certified}
+        items = (i for i in form.group.items if i.certified and not self.too_late(form, i.name))
+        found = {item.key: self.candidates(form, item.name) for item in items}
         return {key: people[0].id for key, people in found.items() if len(people) == 1}

@@ -62,6 +62,10 @@ class Slot:
         return self.spec.verdict is not None
 
     @property
+    def has_finished_copy(self) -> bool:
+        return any(record.finished for record in self.records)
+
+    @property
     def can_be_abstracted(self) -> bool:
         return self.can_be_keyed and self.spec.code in targets
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from uuid import UUID
 
 from django.utils import timezone
@@ -17,6 +18,7 @@ from uitn.crf.staff import Staffing
 from uitn.records import expectations, history, storage
 from uitn.records.findings import Ledger
 from uitn.records.models import Attribution, Record, Standing, StoredFinding
+from uitn.records.seals import lock_over
 from uitn.records.states import Status
 from uitn.registry.models import Participant
 from uitn.registry.roster import roster
@@ -71,7 +73,7 @@ class Casebook:
                 for at, form in enumerate(self.forms)
                 if form is not own
             ],
-            staffing=Staffing(self.people, own.staff if own else {}, chosen or {}, before),
+            staffing=self._staffing(own, chosen or {}),
             before=before,
             raised={(f.rule, f.row) for f in own.ledger.current} if own else frozenset(),
         )
@@ -83,12 +85,12 @@ class Casebook:
         """
         assessed = []
         for form in self.forms:
-            checked = (fresh or {}).get(form) or self._check(form, act)
+            checked = None if self._match_staff(form, act) else (fresh or {}).get(form)
+            checked = checked or check(form.reading, self.context(form))
             form.ledger.update(checked.findings, act.at)
-            form.ledger.write()
-            _store_derived(form.record, checked)
+            _store_derived(form.record, checked, findings_changed=form.ledger.write())
             assessed.append(_assessed(form, checked))
-        return self._store_standing(assessed)
+        return self._store_standing(act, assessed)
 
     def foresee_standing(self) -> catalogue.Verdict:
         """What a recheck would make of her. It writes nothing."""
@@ -99,16 +101,30 @@ class Casebook:
             assessed.append(_assessed(form, checked))
         return catalogue.standings[self.participant.trial](assessed)[0]
 
-    def _check(self, form: LiveForm, act: Act) -> Checked:
-        context = self.context(form)
-        # Initials that named nobody may do so now, if that person has been registered since.
-        named = context.staffing.named(form.reading.answers) if context.staffing else {}
+    def _staffing(self, own: LiveForm | None, chosen: Mapping[str, str]) -> Staffing:
+        if own is None:
+            return Staffing(self.people, chosen=chosen)
+        answers = own.reading.answers
+        # A seal bears only on initials that name nobody, so only those cost a query.
+        initials = (i.key for i in answers.group.items if i.certified and answers.known(i.name))
+        sealed = any(key not in own.staff for key in initials) and (
+            own.record.status in (Status.SIGNED, Status.LOCKED) or self._locked
+        )
+        return Staffing(self.people, own.staff, chosen, answers, sealed)
+
+    @cached_property
+    def _locked(self) -> bool:
+        return lock_over(self.participant) is not None
+
+    def _match_staff(self, form: LiveForm, act: Act) -> bool:
+        """Initials that named nobody may do so now, if that person has been registered since."""
+        named = self._staffing(form, {}).named(form.reading.answers)
         if changes := history.staff_changes(form.staff, named):
             store_staff(form, named)
             history.log(act, "staff matched", form.record, changes)
-        return check(form.reading, context)
+        return bool(changes)
 
-    def _store_standing(self, assessed: list[Assessed]) -> Standing:
+    def _store_standing(self, act: Act, assessed: list[Assessed]) -> Standing:
         participant = self.participant
         verdict, source = catalogue.standings[participant.trial](assessed)
         forms = zip(self.forms, assessed, strict=True)
@@ -122,7 +138,7 @@ class Casebook:
         )
         standing.save()
         records = (form.record for form in self.forms)
-        expectations.store(participant, verdict, dict(zip(records, assessed, strict=True)))
+        expectations.store(participant, verdict, dict(zip(records, assessed, strict=True)), act)
         return standing
 
 
@@ -137,7 +153,7 @@ def store_staff(form: LiveForm, named: dict[str, str]) -> None:
     form.staff = named
 
 
-def _store_derived(record: Record, checked: Checked) -> None:
+def _store_derived(record: Record, checked: Checked, *, findings_changed: bool) -> None:
     spec, verdict, form = checked.spec, checked.verdict, checked.answers
     deviation = spec.deviation(form) if spec.deviation else None
     derived = {
@@ -150,10 +166,10 @@ def _store_derived(record: Record, checked: Checked) -> None:
         "measures": spec.measured(form),
         "recheck_on": min((f.clears_on for f in checked.findings if f.clears_on), default=None),
     }
-    if any(getattr(record, name) != value for name, value in derived.items()):
+    if findings_changed or any(getattr(record, name) != value for name, value in derived.items()):
         for name, value in derived.items():
             setattr(record, name, value)
-        record.save(update_fields=derived)
+        record.save(update_fields=[*derived, "touched_at"])
 
 
 def _assessed(form: LiveForm, checked: Checked) -> Assessed:

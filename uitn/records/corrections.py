@@ -13,7 +13,7 @@ from uitn.records.actions import acting_on
 from uitn.records.acts import actor, advance, reread
 from uitn.records.casebook import Casebook, LiveForm
 from uitn.records.errors import Declined, check_reason
-from uitn.records.models import Record
+from uitn.records.models import Record, touch
 from uitn.records.not_done import withdraw_mark
 from uitn.records.participant_trail import FORM_MOVED, ID_CORRECTED, described, log
 from uitn.records.participants import free_study_id, known_trial
@@ -34,6 +34,7 @@ def _correcting(act: Act, participant: Participant, action: str) -> Iterator[Cas
         casebook.participant.save()
         if not log(act, action, casebook.participant, before, described(casebook.participant)):
             raise Declined("That changes nothing.")
+        touch(casebook.participant.records.all())
         Casebook(casebook.participant).recheck(act)
 
 

@@ -7,10 +7,12 @@ from typing import Any
 from django.db.models import Case, Q, QuerySet, Value, When
 from django.utils import timezone
 
+from uitn.audit.trail import Act
 from uitn.crf import catalogue
 from uitn.crf.catalogue import Assessed, Eligibility, FormSpec, Verdict
 from uitn.crf.schedule import Course
 from uitn.records.models import Expectation, Outcome, Record
+from uitn.records.participant_trail import NOT_DONE, log
 from uitn.records.visibility import visible_expectations
 from uitn.registry.models import Account, Participant
 
@@ -48,7 +50,8 @@ def _decide(spec: FormSpec, course: Course, marked: bool) -> dict[str, Any] | No
     screened_out = course.standing.eligibility == Eligibility.INELIGIBLE and not facts.randomized
     awaited = window is not None and not (facts.f280 or screened_out)
     complete = bool(course.copies) and all(copy.complete for copy in course.copies)
-    if complete and not (awaited and window and window.repeat):
+    repeat_not_done = marked and any(copy.complete for copy in course.copies)
+    if repeat_not_done or (complete and not (awaited and window and window.repeat)):
         outcome = Outcome.DONE
         window = None if window and window.repeat else window
     elif marked:
@@ -58,25 +61,45 @@ def _decide(spec: FormSpec, course: Course, marked: bool) -> dict[str, Any] | No
     else:
         return None
     why = window.why if window and outcome == Outcome.AWAITED else ""
-    unfinished = bool(why and course.copies and not complete)
+    if why and course.copies and not complete:
+        why = "Keyed, but not complete."
+    elif repeat_not_done:
+        why = "No repeat is expected: it is marked as not done."
     return {
         "outcome": outcome.value,
         "opens_on": window and window.opens,
         "target_on": window and window.target,
         "closes_on": window and window.closes,
         "lapsing": bool(window and window.lapsing and complete),
-        "why": "Keyed, but not complete." if unfinished else why,
+        "why": why,
     }
 
 
-def store(participant: Participant, standing: Verdict, forms: Mapping[Record, Assessed]) -> None:
+def withdraw_mark(act: Act, participant: Participant, spec: FormSpec) -> bool:
+    marks = participant.not_done.filter(form=spec.code, withdrawn_at=None)
+    if not marks.update(withdrawn_at=act.at):
+        return False
+    log(act, "expected again", participant, {spec.code: NOT_DONE}, {})
+    return True
+
+
+def store(
+    participant: Participant,
+    standing: Verdict,
+    forms: Mapping[Record, Assessed],
+    act: Act | None = None,
+) -> None:
     """Two queries, and a write for each expectation that has changed."""
     stored = {each.form: each for each in participant.expectations.all()}
-    marked = set(participant.not_done.filter(withdrawn_at=None).values_list("form", flat=True))
+    marks = participant.not_done.filter(withdrawn_at=None)
+    marked = dict(marks.values_list("form", "finished_copies"))
     enrolled_on, facts = timezone.localdate(participant.enrolled_at), participant.facts
     for spec in catalogue.forms_of(participant.trial):
         records = [record for record in forms if record.form == spec.code]
         course = Course(enrolled_on, facts, standing, [forms[record] for record in records])
+        if marked.get(spec.code) not in (None, sum(record.finished for record in records)):
+            withdraw_mark(act or Act(None), participant, spec)
+            del marked[spec.code]
         values = _decide(spec, course, spec.code in marked)
         if values is None:
             continue

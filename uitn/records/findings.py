@@ -74,7 +74,8 @@ class Ledger:
         noted = f"{stored.acceptance.capitalize()}: {stored.accepted_reason}"
         return Change(stored.row, ACCEPTANCE + stored.rule, stored.path, stored.message, noted)
 
-    def write(self) -> None:
+    def write(self) -> bool:
+        """Returns whether any finding had changed."""
         changed = [f for key, f in self._all.items() if _state_of(f) != self._written.get(key)]
         new = [finding for finding in changed if finding.pk is None]
         if old := [finding for finding in changed if finding.pk is not None]:
@@ -84,3 +85,4 @@ class Ledger:
         if new:
             StoredFinding.objects.bulk_create(new)
         self._written |= {finding.identity: _state_of(finding) for finding in changed}
+        return bool(changed)

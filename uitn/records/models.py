@@ -59,6 +59,8 @@ class Record(models.Model):
     created_by = models.ForeignKey(USER, models.PROTECT, related_name="+")
     updated_at = models.DateTimeField(db_index=True)
     updated_by = models.ForeignKey(USER, models.PROTECT, related_name="+")
+    # For programs that poll: it also moves with findings and verdicts, which make no version.
+    touched_at = models.DateTimeField(auto_now=True, db_index=True)
 
     # Derived at each check.
     activity_on = models.DateField(null=True, blank=True)
@@ -106,6 +108,11 @@ class Record(models.Model):
     @property
     def finished(self) -> bool:
         return self.status in FINISHED
+
+
+def touch(records: models.QuerySet[Record]) -> None:
+    """Say that something which is shown with these forms has changed. Call while writing."""
+    records.update(touched_at=timezone.now())
 
 
 class StoredForm(ItemModel):
@@ -232,13 +239,17 @@ class Standing(models.Model):
 
 
 class NotDone(models.Model):
-    """Says that an expected form will not come. Keying the form after all withdraws the mark."""
+    """Says that an expected form will not come. Keying the form after all withdraws the mark.
+
+    It is about the copy that would follow those finished, so it goes when their number changes.
+    """
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="not_done")
     form = models.CharField(max_length=10)
     reason = models.TextField()
     marked_at = models.DateTimeField()
     marked_by = models.ForeignKey(USER, models.PROTECT, related_name="+")
+    finished_copies = models.PositiveSmallIntegerField(default=0)
     withdrawn_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:

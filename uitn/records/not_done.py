@@ -6,9 +6,10 @@ from uitn.crf.catalogue import FormSpec
 from uitn.records.acts import actor, reread
 from uitn.records.casebook import Casebook
 from uitn.records.errors import Declined, check_reason
+from uitn.records.expectations import withdraw_mark as withdraw_mark
 from uitn.records.models import NotDone
 from uitn.records.participant_trail import NOT_DONE, log
-from uitn.records.states import Status
+from uitn.records.states import FINISHED, Status
 from uitn.registry.models import Participant
 from uitn.registry.roles import Right
 
@@ -26,7 +27,11 @@ def mark_not_done(act: Act, participant: Participant, spec: FormSpec) -> NotDone
             raise Declined(f"Her {spec.code} is already marked as not done.")
         log(act, "marked not done", participant, {}, {spec.code: NOT_DONE})
         mark = participant.not_done.create(
-            form=spec.code, reason=act.reason.strip(), marked_at=act.at, marked_by=actor(act)
+            form=spec.code,
+            reason=act.reason.strip(),
+            marked_at=act.at,
+            marked_by=actor(act),
+            finished_copies=keyed.filter(status__in=FINISHED).count(),
         )
         Casebook(participant).recheck(act)
         return mark
@@ -39,11 +44,3 @@ def expect_again(act: Act, participant: Participant, spec: FormSpec) -> None:
         if not withdraw_mark(act, participant, spec):
             raise Declined(f"Her {spec.code} is not marked as not done.")
         Casebook(participant).recheck(act)
-
-
-def withdraw_mark(act: Act, participant: Participant, spec: FormSpec) -> bool:
-    marks = participant.not_done.filter(form=spec.code, withdrawn_at=None)
-    if not marks.update(withdrawn_at=act.at):
-        return False
-    log(act, "expected again", participant, {spec.code: NOT_DONE}, {})
-    return True

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from datetime import date
 
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 
@@ -30,13 +30,22 @@ def recheck(act: Act, participant_pks: Iterable[int]) -> int:
 def participants_touched_by(staff: Staff) -> list[int]:
     """Those with a form that names this person, or whose unmatched initials now might."""
     named = Attribution.objects.filter(staff=staff).values("record")
-    unsettled = StoredFinding.objects.filter(
-        ~Q(state=FindingState.RESOLVED),
-        rule="certification",
-        record__participant__site__staff=staff,
-    ).values("record")
-    records = Record.objects.filter(Q(pk__in=named) | Q(pk__in=unsettled))
-    return list(records.values_list("participant", flat=True).distinct())
+    # At any site, since this person may have left the one where her initials were ambiguous.
+    return _holders(Q(pk__in=named) | _naming_nobody())
+
+
+def participants_with_unmatched_initials() -> list[int]:
+    return _holders(_naming_nobody())
+
+
+def _naming_nobody() -> Q:
+    named = Attribution.objects.filter(record=OuterRef("record"), key=OuterRef("key"))
+    findings = StoredFinding.objects.filter(rule="certification").filter(~Exists(named))
+    return Q(pk__in=findings.exclude(state=FindingState.RESOLVED).values("record"))
+
+
+def _holders(records: Q) -> list[int]:
+    return list(Record.objects.filter(records).values_list("participant", flat=True).distinct())
 
 
 def recheck_outdated() -> int:

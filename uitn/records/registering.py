@@ -4,11 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from django.db.models import Q
+
 from uitn.audit import trail
 from uitn.audit.models import Change
 from uitn.audit.trail import Act, Subject
 from uitn.records import rechecking
 from uitn.records.errors import Declined, check_reason
+from uitn.records.models import Record, touch
 from uitn.registry.models import Account, Certification, Site, Staff
 from uitn.registry.roles import SITE_ROLES, Right, Role
 
@@ -52,10 +55,14 @@ def register(
             return Registered(changed=False)
         if stored and isinstance(entry, Certification):
             check_certification_reason(act.reason)
+        if isinstance(stored, Account) and isinstance(entry, Account):
+            _keep_logins(stored, entry)
         entry.save()
         if sites is not None and isinstance(entry, Staff | Account):
             entry.sites.set(sites)
         trail.append(act, _action(stored, entry, changes), subject_of(entry), changes)
+        if isinstance(stored, Account) and any(change.key == "username" for change in changes):
+            touch(Record.objects.filter(Q(updated_by=stored) | Q(findings__accepted_by=stored)))
         if recheck and (person := person_of(entry)):
             return Registered(True, recheck_forms_of(act, person))
         return Registered(changed=True)
@@ -107,6 +114,13 @@ def described(entry: Entry, sites: list[Site] | None) -> dict[str, Any]:
     if isinstance(entry, Staff | Account) and (held := _sites(entry, sites)):
         values["sites"] = ", ".join(sorted(site.code for site in held))
     return values
+
+
+def _keep_logins(stored: Account, account: Account) -> None:
+    """A copy that was read earlier must not bring back logins that have been ended since."""
+    account.login_series = max(stored.login_series, account.login_series)
+    logins = filter(None, (stored.last_login, account.last_login))
+    account.last_login = max(logins, default=None)
 
 
 def _password_change(stored: Entry | None, account: Account) -> list[Change]:

@@ -4,10 +4,13 @@ from collections.abc import Mapping, Sequence
 
 from uitn.audit.models import Change
 from uitn.audit.trail import Act
+from uitn.crf import skips
 from uitn.crf.answers import Answers
 from uitn.crf.checking import Reading
 from uitn.records import history, storage
 from uitn.records.casebook import LiveForm, store_staff
+
+_SKIP_RULES = {rule.name for rule in skips.rules}
 
 
 def store_answers(
@@ -30,5 +33,7 @@ def store_answers(
     ]
     storage.write(form.record, before, reading.answers)
     store_staff(form, dict(staff))
-    form.reading = reading
+    # As if it were loaded: a `Checked` also holds findings that a later check may not give.
+    skipped = [finding for finding in reading.findings if finding.rule in _SKIP_RULES]
+    form.reading = Reading(reading.spec, reading.answers, skipped)
     history.log(act, action, form.record, changes)
