@@ -7,8 +7,10 @@
   let keys = [];
 
   first.addEventListener("keydown", (event) => {
+    if (event.isComposing || event.keyCode === 229) return; // An input method took the key.
     if (event.key !== "Enter") {
-      if (!event.repeat) keys = [...keys, { key: event.key, at: event.timeStamp }].slice(-ID_DIGITS);
+      // A French layout needs Shift for each digit.
+      if (!event.repeat && event.key !== "Shift") keys = [...keys, { key: event.key, at: event.timeStamp }].slice(-ID_DIGITS);
       return;
     }
     event.preventDefault();

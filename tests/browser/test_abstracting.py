@@ -23,7 +23,8 @@ def test_seven_days_of_her_diary_become_a_complete_form(study, open_as):
         note = "walking" if number == 1 else "coughed"
         page.keyboard.type(keyed(f"3/{number + 1}/05", "1", "630a"))
         page.keyboard.type(keyed("7a", "", "", "250 ml" * (number == 1), "", ""))
-        page.keyboard.type(keyed("", "9a", "", "", "1", note, "", "", ""))
+        page.keyboard.type(keyed("", "9a", "", "", "1", note, ""))
+        page.keyboard.press("ArrowDown")
         drinks = ("8a", "12") * (number == 1)
         page.keyboard.type(keyed("10p", "1", "0", *drinks, "", ""))
     page.keyboard.type(keyed("", "", "2"))
@@ -84,10 +85,13 @@ def test_a_missing_time_and_a_dash_are_corrected_on_an_expired_form(study, open_
     record, page = correcting(study, open_as)
     study.set_facts(study.be_dri, randomized=date(2005, 7, 1))
     cell(page, "days.1.lines.1.reason").fill("-")
+    page.keyboard.press("Enter")
+    assert focused(page) == "days.1.lines.2.void_time"
     cell(page, "days.3.lines.4.accident_time").fill("m")
     page.locator("#reason").fill("Overlooked")
     save(page, "Control+Enter")
     expect(page.locator("#findings")).to_contain_text("verify the accident with no time")
-    page.locator("#findings .confirm").fill("She is sure of it")
+    for answer in page.locator("#findings .confirm").all():
+        answer.fill("She is sure of it")
     save(page, "Control+Enter")
     assert [study.document(record)[key] for key in ("B1", "E4", "E5")] == [1, 1, 8]

@@ -90,7 +90,14 @@ class Line(Row):
         "voided", "Amount voided", **_optional(strike_is_blank=True, help="Ounces, or 250 ml.")
     )
     leaked = fields.code("leaked", "Amount leaked", LEAK_SCALE, **_optional(strike_is_blank=True))
-    reason = fields.text("reason", "Reason", numbered=False, required=False, help="Her own words.")
+    reason = fields.text(
+        "reason",
+        "Reason",
+        numbered=False,
+        required=False,
+        strike_is_blank=True,
+        help="Her own words.",
+    )
     accident = fields.code(
         "accident",
         "Type",

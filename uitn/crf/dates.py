@@ -4,6 +4,7 @@ import calendar
 import re
 from datetime import MAXYEAR, date
 
+from uitn.crf.characters import plain
 from uitn.crf.unreadable import Unreadable
 
 FIRST_YEAR = 2000
@@ -39,7 +40,7 @@ _MONTHS_ALONE = [
 
 
 def _match(patterns: list[re.Pattern[str]], text: str) -> re.Match[str] | None:
-    tidy = " ".join(text.lower().split())
+    tidy = " ".join(plain(text).lower().split())
     return next(filter(None, (pattern.fullmatch(tidy) for pattern in patterns)), None)
 
 

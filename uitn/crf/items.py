@@ -9,6 +9,7 @@ from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 from uitn.crf import kinds
+from uitn.crf.characters import plain
 from uitn.crf.codes import MEANINGS, MISSING, NO_DATE, STRUCK, Value, is_special
 from uitn.crf.conditions import Condition
 from uitn.crf.unreadable import Unreadable
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
 MOST_ROWS = 200
 STRIKES = ("-", "/")
 
-_MINUS_SIGNS = str.maketrans("\u2010\u2011\u2012\u2013\u2014\u2212", "------")
 _SPECIAL_CODE = re.compile(r"-\s*0?([1239])(?:\.0+)?")
 LONGEST_VALUE = 60
 _REMEMBERED_SPELLINGS = 1024
@@ -78,8 +78,7 @@ class Item:
             return self.kind.read(text)
         if len(text) > LONGEST_VALUE:
             raise Unreadable("is too long to be an answer to this item.")
-        if not text.isascii():
-            text = text.translate(_MINUS_SIGNS)
+        text = plain(text) or text  # What only looks blank is refused.
         value: Value
         if text in STRIKES:
             if self.strike_is_blank:

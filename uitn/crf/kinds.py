@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from uitn.crf import dates, numbers, texts, times
+from uitn.crf.characters import plain
 from uitn.crf.codes import NO, YES, Value
 from uitn.crf.unreadable import Unreadable
 
@@ -41,7 +42,7 @@ COUNT = Kind("count", numbers.read_count, most=numbers.MOST_COUNT)
 
 def _as_written(text: str) -> str:
     numbers.read_ounces(text)
-    return " ".join(text.split())
+    return " ".join(plain(text).split())
 
 
 AMOUNT_AS_WRITTEN = Kind("written", _as_written)
@@ -58,7 +59,7 @@ def coded(codes: Mapping[int, str]) -> Kind:
     listed = ", ".join(f"{code} {label}".strip() for code, label in codes.items())
 
     def read(text: str) -> int:
-        code = spellings.get(text.lower())
+        code = spellings.get(plain(text).lower())
         if code is None:
             try:
                 code = numbers.read_count(text)

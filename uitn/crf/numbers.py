@@ -3,6 +3,7 @@
 import re
 from decimal import ROUND_HALF_UP, Decimal
 
+from uitn.crf.characters import plain
 from uitn.crf.unreadable import Unreadable
 
 ML_PER_OUNCE = Decimal("29.5735")
@@ -20,6 +21,7 @@ _LITRE_UNITS = {"l", "liter", "liters", "litre", "litres"}
 
 
 def _amount(text: str, expected: str) -> tuple[Decimal, str]:
+    text = " ".join(plain(text).split())
     if text == "-0-":
         return Decimal(0), ""
     match = _AMOUNT.fullmatch(text.lower())

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from uitn.crf.characters import plain
 from uitn.crf.unreadable import Unreadable
 
 ID_DIGITS = 8
@@ -13,7 +14,7 @@ _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
 
 def without_id_separators(text: str) -> str:
-    return re.sub(r"[\s\u2010-\u2015-]", "", text)
+    return re.sub(r"[\s\u2010-\u2015-]", "", plain(text))
 
 
 def read_study_id(text: str) -> str:
@@ -27,7 +28,7 @@ def read_study_id(text: str) -> str:
 
 
 def read_initials(text: str) -> str:
-    places = unicodedata.normalize("NFC", re.sub(r"[.\s]", "", text))
+    places = unicodedata.normalize("NFC", re.sub(r"[.\s]", "", plain(text)))
     if any(place.isdigit() for place in places):
         raise Unreadable("has a digit. Initials are letters: JAD, or J-D with no middle name.")
     letters = places[::2] if len(places) == 3 and places[1] == "-" else places

@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 
+from uitn.crf.characters import plain
 from uitn.crf.unreadable import Unreadable
 
 HOUR = 60
@@ -18,7 +19,7 @@ _TIME = re.compile(
 
 
 def read_time(text: str) -> int:
-    tidy = " ".join(text.lower().split())
+    tidy = " ".join(plain(text).lower().split())
     if tidy in _WORDS:
         return _WORDS[tidy]
     match = _TIME.fullmatch(tidy)
@@ -39,7 +40,6 @@ def read_time(text: str) -> int:
     return hour * HOUR + minute
 
 
-@lru_cache(maxsize=DAY)
 @lru_cache(maxsize=DAY)
 def show_time(minutes: int) -> str:
     hour, minute = divmod(minutes, HOUR)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 
 from uitn.crf import kinds
+from uitn.crf.characters import plain
 from uitn.crf.kinds import Kind
 from uitn.crf.texts import ID_DIGITS
 from uitn.crf.times import HOUR, show_time
@@ -36,8 +37,6 @@ Cell = str | int | float | datetime | time | Month | Broken
 _DATES = (kinds.DATE.name, kinds.APPROXIMATE_DATE.name)
 _NUMBERS = (kinds.OUNCES.name, kinds.MILLILITRES.name, kinds.COUNT.name, "code")
 
-_INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
-_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'(.+)""")
 _WHOLE = re.compile(r"(-?\d+)[.,]0+")
 _SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?[eE][-+]?\d\d?")
@@ -128,8 +127,7 @@ def typed(cell: Cell, kind: Kind, habits: Habits) -> str:
 
 
 def _tidy(text: str) -> str:
-    if not text.isascii():
-        text = _INVISIBLE.sub("", text).translate(_FULL_WIDTH).strip()
+    text = plain(text)
     kept = _KEPT_AS_TEXT.fullmatch(text)
     return (kept[1] or kept[2] or "").strip() if kept else text
 

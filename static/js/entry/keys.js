@@ -1,6 +1,7 @@
 // The keyboard. templates/entry/keys.html lists these keys for the user.
 
-import { blockAround, blocksOf, focusOn, horizontal, isStop, nextStop, previousStop, vertical } from "./moves.js";
+import { composing, familyOf, nameKeys, nameOf } from "./chords.js";
+import { blockAround, blocksOf, focusOn, horizontal, isStop, nextStop, previousStop, vertical, walksEmptyRow } from "./moves.js";
 import { cellOf } from "./sheet.js";
 import { choiceBeside } from "./staff.js";
 
@@ -40,22 +41,20 @@ function inCell(screen, event, cell) {
   return false;
 }
 
-// By position, not by character: Alt with a letter types something else on a Mac.
-function withAlt(screen, { code }, cell) {
+function withAlt(screen, key, cell) {
   const { edits, form } = screen;
   const row = cell?.row.segment && cell.row;
-  if (/^Digit[1-9]$/.test(code)) return focusOn(blocksOf(form)[code.at(-1) - 1]?.cells[0]);
-  if (code === "KeyN") return focusOn(screen.checks.after(cell));
-  if (code === "KeyZ") return screen.complain(edits.undo());
-  if (code === "KeyK") return edits.clearSkipped();
-  if (code === "KeyI" && row) return screen.complain(edits.insertAbove(row));
-  if (code === "KeyX" && row) return edits.remove(row);
-  if (code === "Enter" && cell?.item.kind === "text") return type(cell, "\n");
+  if (/^[1-9]$/.test(key)) return focusOn(blocksOf(form)[key - 1]?.cells[0]);
+  if (key === "n") return focusOn(screen.checks.after(cell));
+  if (key === "z") return screen.complain(edits.undo());
+  if (key === "k") return edits.clearSkipped();
+  if (key === "i" && row) return screen.complain(edits.insertAbove(row));
+  if (key === "x" && row) return edits.remove(row);
+  if (key === "enter" && cell?.item.kind === "text") return type(cell, "\n");
   return false;
 }
 
-function withControl(screen, event) {
-  const key = event.key.toLowerCase();
+function withControl(screen, key) {
   if (key === "s") return screen.saving.inPlace();
   if (key === "enter") return screen.element.querySelector("[data-finish]").click();
   // Straight after a paste or a removal there is no typing for the browser to undo.
@@ -72,11 +71,12 @@ function inReason(screen, { target }) {
 function handle(screen, event) {
   const { target, key } = event;
   const cell = cellOf(target) ?? (target.matches(".answer select") && cellOf(target.parentElement.firstElementChild));
-  const inProse = target.matches("textarea, .confirm, #reason, .masthead input");
-  const control = event.ctrlKey || event.metaKey;
+  const inProse = cell ? cell.item.kind === "text" : target.matches('textarea, input:not([type="checkbox"], [type="radio"])');
+  const family = familyOf(event);
   if (key === "F1" || (key === "?" && !inProse)) return document.getElementById("keys").showModal();
-  if (control) return !event.altKey && withControl(screen, event);
-  if (event.altKey) return withAlt(screen, event, cell || undefined);
+  if (family === "control") return withControl(screen, nameOf(event));
+  if (family === "alt") return withAlt(screen, nameOf(event), cell || undefined);
+  if (family) return false;
   if (cell) return inCell(screen, event, cell);
   if (key === "Tab" && event.shiftKey && target === screen.element.querySelector(".entry-bar .actions :is(input, button)")) {
     return focusOn(screen.form.shape.cells.findLast(isStop));
@@ -87,9 +87,19 @@ function handle(screen, event) {
   return target.matches(".entry-bar .btn") && screen.arrivedByEnter && screen.hintAtSaving();
 }
 
+/** Enter does not leave rows that may begin in any column, so the empty row shows the key that does. */
+function hintAtLeaving({ target }) {
+  const cell = cellOf(target);
+  if (!cell || !walksEmptyRow(cell)) return;
+  target.placeholder = "↓ leaves";
+  target.addEventListener("blur", () => target.removeAttribute("placeholder"), { once: true });
+}
+
 export function listenToKeys(screen) {
+  nameKeys(document.getElementById("keys"));
+  screen.element.addEventListener("focusin", hintAtLeaving);
   document.addEventListener("keydown", (event) => {
-    if (event.isComposing || event.target.closest("dialog")) return;
+    if (composing(event) || event.target.closest("dialog")) return;
     if (handle(screen, event) !== false) event.preventDefault();
   });
 }

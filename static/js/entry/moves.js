@@ -22,11 +22,27 @@ function emptyRowAround(cell) {
   return empty;
 }
 
-export function nextStop(form, cell) {
+/** The empty row around a cell, if only empty ones follow it. */
+function spareRowAround(cell) {
   const empty = emptyRowAround(cell);
-  // A row whose first cell is optional may begin in its second.
-  const mayBegin = empty === cell.row && cell === empty.cells[0] && cell.item.optional;
-  const leaves = !mayBegin && empty?.segment.rows.slice(empty.index).every((row) => row.blank);
+  return empty?.segment.rows.slice(empty.index).every((row) => row.blank) ? empty : null;
+}
+
+/** Whether an empty row may still begin after this cell: all up to here may stay blank. */
+function mayBeginAfter(row, cell) {
+  const asked = row.allCells().filter((each) => each === cell || isStop(each));
+  const next = asked.indexOf(cell) + 1;
+  return next < asked.length && asked.slice(0, next).every(({ item }) => item.optional);
+}
+
+/** Whether Enter walks on through an empty last row, which the down arrow leaves at once. */
+export const walksEmptyRow = (cell) => (
+  cell.item.optional && cell.inGrid && cell.row === cell.row.segment.rows.at(-1) && cell.row.blank && mayBeginAfter(cell.row, cell)
+);
+
+export function nextStop(form, cell) {
+  const empty = spareRowAround(cell);
+  const leaves = empty && !mayBeginAfter(empty, cell);
   const from = leaves ? empty.segment : cell;
   return form.shape.order.slice(form.placeOf(from) + 1).find(stops);
 }

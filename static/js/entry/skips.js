@@ -1,20 +1,8 @@
 // Which items are asked, from the conditions that the server sends as data. A condition is true,
 // false, or null while its gate is unanswered. The server alone decides what is a finding.
 
+import { NO_DATE, codeOf, isBlank } from "./reading.js";
 import { Cell } from "./sheet.js";
-
-const NO_DATE = /^0?1[-/.]?0?1[-/.]?0101$|^0101-01-01$/;
-const WORDS = { y: "1", yes: "1", n: "2", no: "2", m: "-9", missing: "-9", "-": "-2", "/": "-2" };
-
-/** The code that a cell's typing stands for, as text; undefined if it stands for none. */
-function codeOf({ item, text }) {
-  const typed = text.toLowerCase().replace(/[–−]/, "-");
-  const isWord = Object.hasOwn(WORDS, typed);
-  const code = isWord ? WORDS[typed] : typed.replace(/^0+(?=\d+$)/, "");
-  if (Object.hasOwn(item.special, code)) return code;
-  if (isWord && item.codes[1] !== "Yes") return undefined;
-  return Object.hasOwn(item.codes, code) ? code : undefined;
-}
 
 function holds(condition, row) {
   const parts = condition.and ?? condition.or;
@@ -26,11 +14,11 @@ function holds(condition, row) {
   }
   const gate = row.gate(condition.gate);
   if (gate.asked === false) return false;
-  if (condition.given) return Boolean(gate.text);
+  if (condition.given) return Boolean(gate.asked) && !isBlank(gate);
   if (condition.realDate) {
     // A blank that stands for 01/01/0101 skips, like the code itself.
     if (!gate.text) return gate.item.blankIsCode && gate.asked ? false : null;
-    return NO_DATE.test(gate.text) ? false : gate.asked;
+    return codeOf(gate) === NO_DATE ? false : gate.asked;
   }
   const code = codeOf(gate);
   if (code === undefined) return null;
@@ -39,11 +27,10 @@ function holds(condition, row) {
 
 /** Whether a skipped cell holds an answer that must not stay there. */
 export function stranded(cell) {
-  if (cell.asked !== false || !cell.text) return false;
+  if (cell.asked !== false || isBlank(cell)) return false;
   const code = codeOf(cell);
   const struck = cell.item.struck && holds(cell.item.struck, cell.row);
-  if (code === "-2") return struck === false && !(cell.item.strikeIsBlank && cell.text.length === 1);
-  if (cell.item.strikeIsBlank && /^[-/]$/.test(cell.text)) return false;
+  if (code === "-2") return struck === false;
   return !(code === "-9" && cell.item.missingWhenSkipped && !struck);
 }
 
