@@ -179,8 +179,9 @@ def test_history_speaks_as_the_paper_does(study, client_of):
         "Reason Read again",
         "A3 · Date abstracted 03/15/2005 03/16/2005",
         "A4 · Staff member {} {}".format(*names),
-        "Day 1, event 2, Dc · Row removed Dc i Time = 12:20 PM; Dc ii Event = 1 (Void)",
-        "Day 2, event 4, Dc · Row added Dc i Time = 11:00 PM",
+        "Day 1 (03/02/2005), event 2 (12:20 PM), Dc · Row removed Dc i Time = 12:20 PM;",
+        "Row removed Dc i Time = 12:20 PM; Dc ii Event = 1 (Void)",
+        "Day 2 (03/03/2005), event 4 (11:00 PM), Dc · Row added Dc i Time = 11:00 PM",
         "Row moved day 3, event 3 day 3, event 1",
         "Row moved day 4, event 3 day 5, event 4",
     ):
@@ -206,6 +207,7 @@ def test_queries_do_not_grow_with_rows_findings_or_versions(study, client_of):
     small, client = diary(study, BIG_VOID), client_of(study.manager)
     study.enrol("01000002", "BE-DRI")
     large = study.save(documents.f206(events=15, A1="01000002", E1=0, E2=9)).record
+    study.edit(small, {"D.1.pads": 3})
     for pads in (30, 40, 50):
         study.edit(large, {"D.1.pads": pads})
     accept(client, large, "E1", reason="So on the paper")

@@ -1,11 +1,12 @@
 """Compare two copies of a form, pairing their rows so that one omitted row is one difference."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from uitn.crf.answers import Answers
 from uitn.crf.codes import STRUCK
 from uitn.crf.items import Item, Segment
+from uitn.crf.row_naming import as_place, name_row
 
 Pair = tuple[Answers | None, Answers | None]
 
@@ -68,15 +69,26 @@ class Difference:
     left: Answers | None
     right: Answers | None
     item: Item | None = None
+    # For a row that only one side has: what it is under, on each side.
+    under: Pair = field(default=(None, None), compare=False)
 
     @property
     def place(self) -> str:
-        answers = self.right or self.left
-        assert answers is not None
-        if self.item:
-            return answers.place(self.item.key)
-        assert answers.segment is not None
-        return f"{', '.join(answers.row_names).capitalize()} ({answers.segment.number})"
+        return self.place_against("the unsaved copy")
+
+    def place_against(self, right_copy: str) -> str:
+        """As the left side has it, and how the right side differs in a row's number or time."""
+        left, right = self.left, self.right
+        row = left or right
+        assert row is not None
+        member = self.item or row.segment
+        assert member is not None
+        parts, under = [member.number], self.under
+        while (left and left.parent) or (right and right.parent):
+            parts.insert(0, name_row(left, right, f"in {right_copy}"))
+            left, right = left.parent if left else under[0], right.parent if right else under[1]
+            under = None, None
+        return as_place(*parts)
 
     @property
     def label(self) -> str:
@@ -108,4 +120,4 @@ def differences(left: Answers, right: Answers) -> Iterator[Difference]:
             if one and other:
                 yield from differences(one, other)
             else:
-                yield Difference(one, other)
+                yield Difference(one, other, under=(left, right))

@@ -255,15 +255,16 @@ def _what_differs(altered: list[Alteration]) -> str:
 
 def _alteration(incoming: Incoming, difference: Difference) -> Alteration:
     item, left, right = difference.item, difference.left, difference.right
+    where = difference.place_against("the file")
     if item and right:
         old, new = difference.left_shown, difference.right_shown
         place = incoming.place_of(right.prefix + item.key)
-        return Alteration(str(place), f"{difference.place}: {item.label}", old, new)
+        return Alteration(str(place), f"{where}: {item.label}", old, new)
     row = right or left
     assert row is not None
     inner = len(list(row.walk())) - 1
     under = f", with the {counted(inner, 'row')} under it" * bool(inner)
-    said = f"{difference.place}: row {'added' if right else 'removed'}{under}"
+    said = f"{where}: row {'added' if right else 'removed'}{under}"
     place = incoming.place_of(row.prefix + row.group.items[0].key) if right else incoming.place
     cells = ((each.key, row.shown(each.name)) for each in row.group.items)
     values = " · ".join(f"{key} {shown}" for key, shown in cells if shown)

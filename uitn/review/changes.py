@@ -69,9 +69,9 @@ def _name(row: Answers) -> str:
     return ", ".join(row.row_names)
 
 
-def _row_line(row: Answers, happened: str) -> Line:
+def _row_line(row: Answers, happened: str, name: str | None) -> Line:
     assert row.segment is not None
-    place = f"{_name(row).capitalize()}, {row.segment.number}"
+    place = f"{name or _name(row).capitalize()}, {row.segment.number}"
     return Line(row.order(""), place, f"Row {happened}", nothing="")
 
 
@@ -95,14 +95,23 @@ def _displaced(layout: Layout, changes: list[Change]) -> tuple[dict[str, Answers
     return left, came
 
 
-def _moves(left: dict[str, Answers], came: dict[str, Answers]) -> Iterator[Line]:
+def _moves(
+    left: dict[str, Answers], came: dict[str, Answers], rows: Mapping[str, str]
+) -> Iterator[Line]:
     for row in left.keys() & came.keys():
-        line = _row_line(came[row], "moved")
+        line = _row_line(came[row], "moved", rows.get(row))
         line.old, line.new = [_name(left[row])], [_name(came[row])]
         yield line
 
 
-def _other_line(layout: Layout, change: Change, people: Mapping[str, str]) -> Line | None:
+def _place(answers: Answers, key: str, row_name: str | None) -> str:
+    member = answers.group.by_key.get(key)
+    return f"{row_name}, {member.number}" if row_name and member else answers.place(key)
+
+
+def _other_line(
+    layout: Layout, change: Change, people: Mapping[str, str], row_name: str | None
+) -> Line | None:
     """The line for a change to something that is not an item, if this is one."""
     sides = [[value] if value else [] for value in (change.old, change.new)]
     if change.key == STATUS and not change.row:
@@ -110,7 +119,7 @@ def _other_line(layout: Layout, change: Change, people: Mapping[str, str]) -> Li
         return Line((*_AFTER_ITEMS, 1), "", "Status", old, new, "")
     if change.key.startswith(ACCEPTANCE):
         answers, key = _locate(layout, change.path)
-        return Line(_AFTER_ITEMS, answers.place(key), "Finding", sides[0], sides[1])
+        return Line(_AFTER_ITEMS, _place(answers, key, row_name), "Finding", sides[0], sides[1])
     if change.key.startswith(STAFF):
         answers, key = _locate(layout, change.key.removeprefix(STAFF))
         old, new = ([people[person] for person in side] for side in sides)
@@ -118,15 +127,27 @@ def _other_line(layout: Layout, change: Change, people: Mapping[str, str]) -> Li
     return None
 
 
-def lines_of(layout: Layout, entry: TrailEntry, people: Mapping[str, str]) -> list[Line]:
-    """In the order of the paper. A row that was added or removed is one line, with its values."""
-    changes = entry.changes
+def lines_of(
+    layout: Layout,
+    entry: TrailEntry,
+    people: Mapping[str, str],
+    row_names: Mapping[str, str] | None = None,
+) -> list[Line]:
+    """In the order of the paper. A row that was added or removed is one line, with its values.
+
+    `row_names` are from `past_rows`. Without them, a row has only its number.
+    """
+    changes, rows = entry.changes, row_names or {}
     left, came = _displaced(layout, changes)
-    whole = {row: _row_line(at, "removed") for row, at in left.items() if row not in came}
-    whole |= {row: _row_line(at, "added") for row, at in came.items() if row not in left}
-    lines = [*whole.values(), *_moves(left, came)]
+    whole = {
+        row: _row_line(at, "removed", rows.get(row)) for row, at in left.items() if row not in came
+    }
+    whole |= {
+        row: _row_line(at, "added", rows.get(row)) for row, at in came.items() if row not in left
+    }
+    lines = [*whole.values(), *_moves(left, came, rows)]
     for change in changes:
-        if line := _other_line(layout, change, people):
+        if line := _other_line(layout, change, people, rows.get(change.row)):
             lines.append(line)
             continue
         answers, key = _locate(layout, change.path)
@@ -139,5 +160,6 @@ def lines_of(layout: Layout, entry: TrailEntry, people: Mapping[str, str]) -> li
             line.old += [f"{name} = {value}" for value in old]
             line.new += [f"{name} = {value}" for value in new]
         else:
-            lines.append(Line(answers.order(key), answers.place(key), item.label, old, new))
+            place = _place(answers, key, rows.get(change.row))
+            lines.append(Line(answers.order(key), place, item.label, old, new))
     return sorted(lines, key=lambda line: line.order)

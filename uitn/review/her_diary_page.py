@@ -14,6 +14,7 @@ from uitn.records.states import Step, allows
 from uitn.records.visibility import visible_entries
 from uitn.registry.roles import Right
 from uitn.review.changes import lines_of
+from uitn.review.past_rows import rows_changed
 from uitn.review.sheet import Sheet
 from uitn.web.lookups import account, record_or_404
 from uitn.web.paging import page_of
@@ -25,6 +26,7 @@ def her_diary(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpR
         raise Http404
     entries = visible_entries(user).filter(subject=SUBJECT, subject_id=str(record.pk))
     page = page_of(request, entries.select_related("user").order_by("-id"))
+    rows = rows_changed(dict.fromkeys(page.rows, diary_layout()))
     context = {
         "record": record,
         "sheet": Sheet(diary_layout(), source.answers, {}),
@@ -32,7 +34,12 @@ def her_diary(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpR
         "settled": source.kept.settled.select_related("by"),
         "page": page,
         "entries": [
-            (entry, [] if entry.action == "created" else lines_of(diary_layout(), entry, {}))
+            (
+                entry,
+                []
+                if entry.action == "created"
+                else lines_of(diary_layout(), entry, {}, rows[entry]),
+            )
             for entry in page.rows
         ],
         "may_correct": user.may(Right.KEY, record.participant.site_id)

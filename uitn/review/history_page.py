@@ -15,6 +15,7 @@ from uitn.crf.times import DAY, HOUR
 from uitn.records.history import entries_of, rebuild
 from uitn.records.models import Record
 from uitn.review.changes import lines_of, staff_names
+from uitn.review.past_rows import rows_changed
 from uitn.review.sheet import Sheet
 from uitn.web.fields import ReadField, TypedDateField, not_after_today, not_too_early
 from uitn.web.filters import moment
@@ -52,7 +53,8 @@ def history(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpRes
     record = record_or_404(request, study_id, slug, pk)
     page = page_of(request, entries_of(record).select_related("user").reverse())
     people = staff_names(page.rows)
-    entries = [(entry, lines_of(record.layout, entry, people)) for entry in page.rows]
+    rows = rows_changed(dict.fromkeys(page.rows, record.layout))
+    entries = [(entry, lines_of(record.layout, entry, people, rows[entry])) for entry in page.rows]
     context = {"record": record, "page": page, "entries": entries, "when": When()}
     return render(request, "review/history.html", context)
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +20,7 @@ from uitn.records.models import Record
 from uitn.records.visibility import visible_participants, visible_records
 from uitn.registry.models import Account, Participant
 from uitn.review.changes import lines_of, place_and_label, staff_names
+from uitn.review.past_rows import rows_changed
 
 LINES_SHOWN = 6
 HEADINGS = (
@@ -35,6 +36,7 @@ class Shown:
     record: Record | None
     people: Mapping[str, str]
     items: Sequence[Target]  # Given any, the changes to other items are left out.
+    row_names: Mapping[str, str] | None = None
 
     @property
     def _form(self) -> Record | None:
@@ -79,7 +81,9 @@ class Shown:
     @cached_property
     def _lines(self) -> list[tuple[str, str, str]]:
         if layout := self._layout:
-            lines = lines_of(layout, TrailEntry(change_data=self.changes), self.people)
+            lines = lines_of(
+                layout, TrailEntry(change_data=self.changes), self.people, self.row_names
+            )
             return [
                 (" · ".join(filter(None, (x.place, x.label))), "; ".join(x.old), "; ".join(x.new))
                 for x in lines
@@ -125,3 +129,9 @@ def shown(user: Account, entries: Sequence[Any], items: Sequence[Target]) -> lis
         her = record.participant if record else participants.get(entry.participant_pk)
         rows.append(Shown(entry, her, record, people, items))
     return rows
+
+
+def with_row_names(rows: Sequence[Shown]) -> list[Shown]:
+    """For the screen, in one more query. The file has each row's id instead."""
+    names = rows_changed({row.entry: layout for row in rows if (layout := row._layout)})
+    return [replace(row, row_names=names.get(row.entry)) for row in rows]

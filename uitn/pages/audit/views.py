@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
 
-from uitn.pages.audit.entries import HEADINGS, shown
+from uitn.pages.audit.entries import HEADINGS, shown, with_row_names
 from uitn.pages.audit.filters import AuditFilters
 from uitn.registry.roles import Right
 from uitn.review.reports.views import status_of, wants_file
@@ -34,5 +34,6 @@ def audit(request: HttpRequest) -> HttpResponseBase:
             return csv_response(f"audit-{timezone.localdate()}.csv", HEADINGS, _lines(filters))
         page = page_of(request, filters.entries())
         context["page"] = page
-        context["rows"] = shown(user, page.rows, filters.cleaned_data.get("item", ()))
+        rows = shown(user, page.rows, filters.cleaned_data.get("item", ()))
+        context["rows"] = with_row_names(rows)
     return render(request, "audit/audit.html", context, status=status_of(request, filters))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from uitn.crf.alignment import Difference
 from uitn.crf.unreadable import Unreadable, quoted
-from uitn.review.double_entry.comparison import Ruling, Side, side_in_words
+from uitn.review.double_entry.comparison import Ruling, Side, place_of, side_in_words
 
 BLANK = "blank"
 
@@ -22,6 +22,10 @@ class Line:
     def read(cls, token: str, difference: Difference, sent: Mapping[str, object]) -> "Line":
         choice, typed = (str(sent.get(f"{part}.{token}", "")).strip() for part in ("side", "value"))
         return cls(token, difference, choice or (Side.NEITHER if typed else ""), typed)
+
+    @property
+    def place(self) -> str:
+        return place_of(self.difference)
 
     @property
     def first(self) -> str:

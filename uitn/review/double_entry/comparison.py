@@ -44,6 +44,10 @@ def token_of(difference: Difference) -> str:
     return hashlib.sha256(repr(named).encode()).hexdigest()[:16]
 
 
+def place_of(difference: Difference) -> str:
+    return difference.place_against("the second entry")
+
+
 def side_in_words(row: Answers | None, item: Item | None) -> str:
     if row is None:
         return "No such row"

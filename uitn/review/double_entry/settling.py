@@ -23,7 +23,7 @@ from uitn.records.proposals import Envelope
 from uitn.records.saving import Saved, save_form
 from uitn.registry.roles import Right
 from uitn.review.double_entry.choosing import managing, store
-from uitn.review.double_entry.comparison import Comparison, Ruling, Side, side_in_words
+from uitn.review.double_entry.comparison import Comparison, Ruling, Side, place_of, side_in_words
 from uitn.review.double_entry.models import SecondEntry, State
 from uitn.review.sheet import in_words
 
@@ -66,7 +66,7 @@ def _minute(difference: Difference, ruling: Ruling) -> dict[str, str]:
     item = difference.item
     neither = item and ruling.side == Side.NEITHER
     return {
-        "place": difference.place,
+        "place": place_of(difference),
         "label": difference.label,
         "first": side_in_words(difference.left, item),
         "second": side_in_words(difference.right, item),
