@@ -7,9 +7,12 @@ from tests.browser.keying import budgeted_keys, cell, draft_is, focused, open_sc
 from tests.browser.test_accessibility import violations
 from tests.factories import PASSWORD
 from tests.outages import database_down, disk_full
-from tests.screens import new_url
+from tests.screens import Tab, fields_of, new_url
+from uitn.audit.trail import Act
 from uitn.entry.models import Draft
+from uitn.records import corrections, signing
 from uitn.records.models import Record
+from uitn.review.double_entry import choosing
 
 DIARY = documents.f206(events=2)
 URL = new_url(DIARY)
@@ -118,3 +121,93 @@ def test_typing_goes_on_while_the_database_is_unavailable(page):
     with page.expect_event("load"):
         page.get_by_role("button", name="Send it again").click()
     assert Record.objects.get().status == "complete"
+
+
+def test_a_save_that_cannot_be_sent_is_not_called_refused(page):
+    page.context.set_offline(True)
+    for keys in ("Control+s", "Control+Enter"):
+        page.keyboard.type("1\n")
+        page.keyboard.press(keys)
+        expect(page.locator("#guide")).to_contain_text("cannot be reached")
+        before = page.evaluate("getComputedStyle(document.all.guide, '::before').content")
+        assert "Refused" not in before
+
+
+def with_a_draft(study, open_as, client_of):
+    Tab(client_of(study.coordinator), URL).type(fields_of(DIARY))
+    return open_screen(open_as(study.coordinator), URL)
+
+
+def test_typing_goes_on_when_her_id_is_corrected(study, open_as, client_of):
+    page = with_a_draft(study, open_as, client_of)
+    corrections.correct_study_id(Act(study.manager, "Misread"), study.be_dri, "01000077")
+    cell(page, "E8").fill("Typed meanwhile")
+    expect(cell(page, "A1")).to_have_value("01000077")
+    expect(page.locator(".entry-head")).to_contain_text("01000077")
+    expect(page.locator("#draft-status")).to_contain_text("is now 01000077")
+    page.reload()
+    page.wait_for_selector("#entry.live")
+    save(page, "Control+Enter")
+    record = Record.objects.get()
+    assert (record.status, study.document(record)["E8"]) == ("complete", "Typed meanwhile")
+
+
+def test_a_page_goes_dark_when_she_is_named_its_blind_keyer(study, open_as):
+    record = study.save(DIARY, user=study.manager, complete=True).record
+    page = open_screen(open_as(study.coordinator), record.url("edit-form"))
+    choosing.choose(Act(study.manager), record, study.coordinator)
+    cell(page, "E8").fill("Typed meanwhile")
+    expect(page.get_by_text("until you finish your second entry")).to_be_visible()
+    assert (values(page), violations(page)) == ({}, [])
+    assert Draft.objects.get().fields["E8"] == "Typed meanwhile"
+
+
+def test_keying_another_starts_blank_beside_a_second_tab(study, open_as, client_of):
+    first = with_a_draft(study, open_as, client_of)
+    second = open_screen(first.context.new_page(), URL)
+    cell(second, "E8").fill("In the second tab")
+    draft_is(second, "saved")
+    save(first, "Control+Enter")
+    open_screen(first, URL)
+    assert set(values(first)) <= {"A1", "A2"}
+    first.get_by_role("link", name="a draft").click()
+    expect(cell(first, "E8")).to_have_value("In the second tab")
+
+
+def test_she_saves_again_after_a_lost_reply_and_is_told_of_a_signature(study, open_as, client_of):
+    page = with_a_draft(study, open_as, client_of)
+
+    def lose_the_reply(route):
+        route.fetch()
+        route.abort()
+
+    page.route("**/new/", lose_the_reply, times=1)
+    page.keyboard.press("Control+s")
+    expect(page.locator("#guide")).to_contain_text("cannot be reached")
+    assert Record.objects.get().version == 1
+    cell(page, "E8").fill("Typed after it")
+    save(page, "Control+Enter")
+    record = Record.objects.get()
+    assert (record.status, study.document(record)["E8"]) == ("complete", "Typed after it")
+
+    open_screen(page, record.url("edit-form"))
+    signing.sign_form(Act(study.investigator), record, record.version)
+    cell(page, "E8").fill("Typed after the signature")
+    cell(page, "_reason").fill("Misread")
+    save(page)
+    expect(page.locator("#declined")).to_contain_text("investigator signed it")
+    assert Record.objects.get().status == "signed"
+    save(page)
+    assert Record.objects.get().status == "complete"
+
+
+def test_moving_on_after_a_save_in_place_makes_no_draft(study, open_as, client_of):
+    page = with_a_draft(study, open_as, client_of)
+    cell(page, "E8").fill("Saved in place")
+    page.keyboard.press("Control+s")
+    expect(page.locator("#guide")).to_contain_text("Saved as incomplete")
+    sent = []
+    page.on("request", lambda request: sent.append(request.url))
+    cell(page, "A3").focus()
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done, 50)))")
+    assert (sent, Draft.objects.count()) == ([], 0)

@@ -2,13 +2,19 @@
 
 import json
 from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+from uuid import UUID
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from uitn.audit.models import TrailEntry
+from uitn.audit.trail import Act
 from uitn.entry.models import Draft
-from uitn.entry.tickets import Ticket
+from uitn.entry.tickets import GOOD_FOR, Ticket
+from uitn.records.models import Record
 from uitn.records.visibility import visible_participants, visible_records
 from uitn.registry.models import Account
 
@@ -35,14 +41,23 @@ def keep(ticket: Ticket, fields: Mapping[str, str], revision: int) -> None:
     Each tab writes only a draft of its own, so no tab can overwrite another's typing. The draft
     that a page was opened on is dropped once the page's own holds all of it.
     """
-    content = {
-        "fields_json": json.dumps(fields),
-        "revision": revision,
-        "updated_at": timezone.now(),
-    }
+    _write(ticket, revision, fields_json=json.dumps(fields), ended=False)
+
+
+def end(ticket: Ticket, revision: int, saved_at: datetime | None = None) -> None:
+    """The typing up to that revision is saved, or discarded. Only later typing is a draft again."""
+    saved = {"saved_at": saved_at} if saved_at else {}
+    if not _write(ticket, revision, fields_json="{}", ended=True, **saved) and saved_at:
+        # Her later typing may have overtaken the save.
+        Draft.objects.filter(pk=ticket.tab).update(saved_at=saved_at)
+
+
+def _write(ticket: Ticket, revision: int, **content: Any) -> bool:
+    """Says whether it replaced an earlier revision."""
+    content |= {"revision": revision, "updated_at": timezone.now()}
     # An older request that arrives late must not replace a newer one.
-    if Draft.objects.filter(pk=ticket.tab, revision__lte=revision).update(**content):
-        return
+    if Draft.with_ended.filter(pk=ticket.tab, revision__lte=revision).update(**content):
+        return True
     draft = Draft(
         id=ticket.tab,
         user_id=ticket.user_pk,
@@ -52,9 +67,22 @@ def keep(ticket: Ticket, fields: Mapping[str, str], revision: int) -> None:
         record=ticket.record,
         **content,
     )
-    with transaction.atomic():
+    with transaction.atomic(savepoint=False):
         Draft.objects.bulk_create([draft], ignore_conflicts=True)
-        _inherited(ticket).delete()
+        # Ended, not deleted: its own tab may still be open, and need to know of its last save.
+        _inherited(ticket).update(fields_json="{}", ended=True)
+    return False
+
+
+def last_saved(tab: str | UUID) -> datetime | None:
+    return Draft.with_ended.filter(pk=tab).values_list("saved_at", flat=True).first()
+
+
+def ticket_of(draft: Draft) -> Ticket:
+    record = str(draft.record) if draft.record else None
+    return Ticket(
+        draft.user_id, draft.participant_id, draft.form, draft.route, record, str(draft.pk)
+    )
 
 
 def has_rival(ticket: Ticket) -> bool:
@@ -71,4 +99,15 @@ def has_rival(ticket: Ticket) -> bool:
 
 
 def discard(ticket: Ticket) -> None:
-    (Draft.objects.filter(pk=ticket.tab) | _inherited(ticket)).delete()
+    end(ticket, LAST_REVISION)
+
+
+def follow_move(act: Act, record: Record, entry: TrailEntry) -> None:
+    if entry.action == "moved":
+        Draft.with_ended.filter(record=record.pk).update(participant=record.participant)
+
+
+def forget_ended(user: Account, **_: object) -> None:
+    """Those whose tickets have run out, so that no request of theirs can come."""
+    old = Draft.with_ended.filter(user=user, updated_at__lt=timezone.now() - GOOD_FOR)
+    old.filter(ended=True).delete()

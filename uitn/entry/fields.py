@@ -11,7 +11,10 @@ from uitn.crf.typed import Document, flatten, nest
 # A control's name starts with an underscore, which no path does.
 RECORD, VERSION, REASON, FOCUS = "_record", "_version", "_reason", "_focus"
 STAFF, CONFIRM = "_staff.", "_confirm."
-_KEPT_CONTROLS = (RECORD, VERSION, REASON, FOCUS, STAFF, CONFIRM)
+OPENED_AS = "_opened_as"  # the study ID that the page shows
+JUDGED = "_judged"  # she has tried to save, so the page shows every finding
+REOPEN, OVERRULE, AS_ON_PAPER = _TICKS = "_reopen", "_overrule", "_as_on_paper"
+_KEPT_CONTROLS = (RECORD, VERSION, REASON, FOCUS, STAFF, CONFIRM, OPENED_AS, JUDGED, *_TICKS)
 
 
 def whole_number(text: str) -> int:
@@ -76,6 +79,26 @@ class Typing:
     @property
     def staff(self) -> dict[str, str]:
         return self._under(STAFF)
+
+    @property
+    def ticks(self) -> dict[str, str]:
+        """The boxes that she has ticked, by their names without the underscore."""
+        return {name[1:]: self.controls[name] for name in _TICKS if self.controls.get(name)}
+
+    @property
+    def judged(self) -> bool:
+        return bool(self.controls.get(JUDGED) or self.version or self.confirmations)
+
+    def turned_down(self) -> None:
+        """A tick answered the last objection, and must not pass for an answer to this one."""
+        self.controls = {n: text for n, text in self.controls.items() if n not in _TICKS}
+        self.controls[JUDGED] = "1"
+
+    def readdress(self, was: str, now: str) -> None:
+        """An ID that she keyed differently stays as she keyed it."""
+        self.controls[OPENED_AS] = now
+        if self.values.get("A1") == was:
+            self.values["A1"] = now
 
     @property
     def document(self) -> Document:

@@ -8,6 +8,11 @@ from uitn.crf import catalogue
 from uitn.registry.models import Participant
 
 
+class _InProgress(models.Manager["Draft"]):
+    def get_queryset(self) -> models.QuerySet["Draft"]:
+        return super().get_queryset().filter(ended=False)
+
+
 class Draft(models.Model):
     """What was on a user's entry screen a moment ago, readable or not. It is no study data."""
 
@@ -21,6 +26,12 @@ class Draft(models.Model):
     fields_json = models.TextField()
     revision = models.PositiveIntegerField()  # counted by the tab
     updated_at = models.DateTimeField()
+    # A draft that was saved or discarded leaves an empty row, so that a late request is known.
+    ended = models.BooleanField(default=False)
+    saved_at = models.DateTimeField(null=True, blank=True)  # when its tab last saved the form
+
+    objects = _InProgress()
+    with_ended = models.Manager["Draft"]()
 
     class Meta:
         ordering = ("-updated_at",)

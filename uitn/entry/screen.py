@@ -4,25 +4,30 @@ import json
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import datetime
 from typing import Any, ClassVar
 from uuid import UUID, uuid4
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.middleware.csrf import CsrfViewMiddleware
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.decorators import method_decorator
 from django.views import View
 from django.views.decorators.csrf import csrf_exempt
 
 from uitn.audit import trail
 from uitn.crf.catalogue import FormSpec
+from uitn.crf.document import read_id
+from uitn.crf.findings import Severity
 from uitn.crf.layout import Layout
-from uitn.entry import drafts, rows, script_data, tickets
-from uitn.entry.fields import FOCUS, Typing, whole_number, worth_keeping
+from uitn.entry import drafts, rows, script_data, tickets, whereabouts
+from uitn.entry.fields import FOCUS, OPENED_AS, Typing, whole_number, worth_keeping
 from uitn.entry.markup import Markup
 from uitn.entry.models import Draft
 from uitn.entry.notes import Assessment, worst_first
@@ -71,6 +76,7 @@ class Screen(View, ABC):
     participant: Participant
     spec: FormSpec
     layout: Layout
+    saved_at: datetime | None = None  # the time of the act by which this request saves a form
 
     @abstractmethod
     def locate(self, **place: Any) -> None:
@@ -95,6 +101,17 @@ class Screen(View, ABC):
         """Where to go instead, if there is nothing to key here."""
         return None
 
+    def hindrance(self) -> str:
+        """Why no save can succeed for now, as far as locating has shown."""
+        return ""
+
+    def set_aside(self, own: list[Draft]) -> list[Draft]:
+        """Those of her drafts here that are opened only if she asks for them."""
+        return []
+
+    def catch_up(self, typing: Typing, draft: Draft) -> None:
+        """Bring typing that is shown again up to date with what is stored."""
+
     def remarks(self) -> Remarks:
         """What to show beside items and rows, besides findings."""
         return {}
@@ -106,7 +123,7 @@ class Screen(View, ABC):
     def dispatch(self, request: HttpRequest, *args: Any, **place: Any) -> HttpResponseBase:
         self.fields = _posted_fields(request) if request.method == "POST" else {}
         self.ticket = tickets.read_ticket(self.fields.get(tickets.FIELD, ""))
-        live = request.content_type == "application/json"
+        self.live = live = request.content_type == "application/json"
         if self.ticket and self.ticket.user_pk != request.user.pk:
             return self._keep_for_owner(self.ticket, live)
         if live and not self.ticket:
@@ -114,28 +131,47 @@ class Screen(View, ABC):
         if not request.user.is_authenticated:
             return redirect_to_login(request.get_full_path())
         self.user = account(request)
+        self._origin = self._own_origin()
+        checking = live and self.fields.get(ACTION) != "save"
+        try:
+            screen = self._recently_located() if checking else self._located()
+        except (Http404, PermissionDenied) as cause:
+            if self._origin is None:
+                raise
+            return self._out_of_reach(self._origin, cause)
+        self.participant = screen.participant
+        if self.ticket:
+            self.ticket = replace(self.ticket, participant_pk=self.participant.pk)
         if self.ticket and live:
-            return self._check(self.ticket)
-        self.locate(**place)
+            return self._check(screen, self.ticket)
         if refusal := _forged(request, self.fields):
             if not self.ticket:
                 return refusal
             declined = Declined("Your login was renewed, so nothing was saved yet. Save again.")
-            return self._show_again(Typing.from_fields(self.fields), declined)
+            return self._show_again(self._typing(self.fields), declined)
         return super().dispatch(request)
 
     def get(self, request: HttpRequest) -> HttpResponseBase:
         own = list(self._drafts())
+        aside = self.set_aside(own)
+        usual = [each for each in own if each not in aside]
         wanted = request.GET.get("draft")
-        draft = next((d for d in own if str(d.pk) == wanted), own[0] if own else None)
+        draft = next((d for d in own if str(d.pk) == wanted), usual[0] if usual else None)
         if draft is None:
-            return self._locked_out() or self.turn_away() or self._show(*self.begin())
-        typing = Typing.from_fields(draft.fields)
-        others = [each for each in own if each is not draft]
-        return self._show(typing, self.assess(typing), draft, resumed=draft, other_drafts=others)
+            away = self._locked_out() or self.turn_away()
+            return away or self._show(*self.begin(), set_aside=aside)
+        typing, lock = self._typing(draft.fields), lock_over(self.participant)
+        return self._show(
+            typing,
+            self.assess(typing),
+            draft,
+            resumed=draft,
+            other_drafts=[each for each in own if each is not draft],
+            hindrance=lock.refusal if lock else self.hindrance(),
+        )
 
     def post(self, request: HttpRequest) -> HttpResponseBase:
-        typing = Typing.from_fields(self.fields)
+        typing = self._typing(self.fields)
         action, _, path = self.fields.get(ACTION, "").partition(":")
         if action in ("add", "remove"):
             change = rows.add_rows if action == "add" else rows.remove_row
@@ -154,9 +190,31 @@ class Screen(View, ABC):
         self._drop_draft()
         return response
 
+    def _typing(self, fields: Mapping[str, str]) -> Typing:
+        """Under the study ID that the form has now. She is told if that is another."""
+        typing, now = Typing.from_fields(fields), self.participant.study_id
+        was = fields.get(OPENED_AS) or self.kwargs["study_id"]
+        self._readdressed = None
+        if was != now:
+            typing.readdress(was, now)
+            said = f"The study ID is now {now}: a data manager corrected {was}, or moved the form."
+            page = self.participant.get_absolute_url()
+            self._readdressed = {"was": was, "now": now, "said": said, "page": page}
+            if not self.live:
+                messages.warning(self.request, said)
+        return typing
+
+    @property
+    def _address(self) -> str:
+        return reverse(self.route, kwargs=self.kwargs | {"study_id": self.participant.study_id})
+
+    @property
+    def _revision(self) -> int:
+        return whole_number(self.fields.get(REVISION, "")) if self.live else drafts.LAST_REVISION
+
     def _drop_draft(self) -> None:
         if self.ticket:
-            drafts.discard(self.ticket)
+            drafts.end(self.ticket, self._revision, self.saved_at)
             self.ticket = None
 
     def _locked_out(self) -> HttpResponseBase | None:
@@ -166,12 +224,10 @@ class Screen(View, ABC):
         return None
 
     def _drafts(self) -> QuerySet[Draft]:
-        return self.user.drafts.filter(
-            participant=self.participant,
-            form=self.spec.code,
-            route=self.route,
-            record=self.kwargs.get("pk"),
-        )
+        here = self.user.drafts.filter(form=self.spec.code, route=self.route)
+        if record := self.kwargs.get("pk"):
+            return here.filter(record=record)
+        return here.filter(record=None, participant=self.participant)
 
     def _new_ticket(self, draft: Draft | None) -> Ticket:
         record: UUID | None = self.kwargs.get("pk")
@@ -193,32 +249,64 @@ class Screen(View, ABC):
         """The login of the page's owner has ended. Her typing waits for her."""
         active = Account.objects.filter(pk=ticket.user_pk, is_active=True).exists()
         if active:
-            revision = whole_number(self.fields.get(REVISION, ""))
-            self._keep(ticket, revision if live else drafts.LAST_REVISION)
+            self._keep(ticket, self._revision)
         if live:
             return JsonResponse({"signedOut": True}, status=200 if active else 403)
         messages.info(self.request, "Your login had ended. All your typing is kept as a draft.")
         return redirect_to_login(f"{self.request.path}?draft={ticket.tab}")
 
+    def _own_origin(self) -> Ticket | None:
+        """The ticket of the page or the draft that this request goes on from, if it is of here."""
+        origin, record = self.ticket, self.kwargs.get("pk")
+        if self.request.method == "GET" and (wanted := read_id(self.request.GET.get("draft"))):
+            draft = self.user.drafts.defer("fields_json").filter(pk=wanted).first()
+            origin = drafts.ticket_of(draft) if draft else None
+        here = (self.route, self.kwargs["slug"].upper(), str(record) if record else None)
+        return origin if origin and (origin.route, origin.form, origin.record) == here else None
+
     def _located(self) -> "Screen":
-        self.locate(**self.kwargs)
+        """By the address; or, if its study ID is no longer the form's, by the ticket."""
+        origin = self._origin
+        try:
+            self.locate(**self.kwargs)
+            if not origin or origin.record or origin.participant_pk == self.participant.pk:
+                return self
+        except (Http404, PermissionDenied):
+            if not origin:
+                raise
+        if (participant := whereabouts.holder(self.user, origin)) is None:
+            raise Http404
+        self.locate(**self.kwargs | {"study_id": participant.study_id})
         return self
+
+    def _out_of_reach(self, origin: Ticket, cause: Http404 | PermissionDenied) -> HttpResponseBase:
+        """Her typing waits for her. It is not shown, since it may hold what is stored."""
+        if self.fields.get(ACTION) == "discard":
+            drafts.discard(origin)
+            messages.info(self.request, "The draft was discarded.")
+            return redirect("home")
+        if self.ticket:
+            self._keep(origin, self._revision)
+        said, status = whereabouts.why_out_of_reach(self.user, origin, cause)
+        if self.live:
+            return JsonResponse({"outOfReach": True}, status=status)
+        context = {"said": said, "ticket": origin.signed()}
+        return render(self.request, "entry/out_of_reach.html", context, status=status)
 
     def _recently_located(self) -> "Screen":
         """An earlier check's screen, with all it loaded, if the study has not changed since."""
-        key = (self.user.pk, tuple(self.user.roles), self.request.path, trail.head())
+        whose = self._origin and self._origin.participant_pk
+        key = (self.user.pk, tuple(self.user.roles), self.request.path, whose, trail.head())
         if (screen := _RECENT.get(key)) is None:
             if len(_RECENT) >= _MOST_RECENT:
                 _RECENT.clear()
             screen = _RECENT[key] = self._located()
         return screen
 
-    def _check(self, ticket: Ticket) -> JsonResponse:
-        saving = self.fields.get(ACTION) == "save"
-        screen = self._located() if saving else self._recently_located()
-        self._keep(ticket, whole_number(self.fields.get(REVISION, "")))
-        typing = Typing.from_fields(self.fields)
-        stored = self.store_in_place(typing, ticket) if saving else {}
+    def _check(self, screen: "Screen", ticket: Ticket) -> JsonResponse:
+        self._keep(ticket, self._revision)
+        typing = self._typing(self.fields)
+        stored = self.store_in_place(typing, ticket) if self.fields.get(ACTION) == "save" else {}
         assessment = screen.assess(typing)
         return JsonResponse(
             {"draft": ticket.tab, **stored}
@@ -226,14 +314,18 @@ class Screen(View, ABC):
             | {
                 "read": script_data.respellings(assessment, self.fields),
                 "rival": drafts.has_rival(ticket),
+                "hindrance": screen.hindrance(),
+                "readdressed": self._readdressed and self._readdressed | {"url": self._address},
             }
         )
 
     def _show_again(self, typing: Typing, declined: Declined | None) -> HttpResponse:
+        if declined:
+            typing.turned_down()
         ticket = self.ticket or self._new_ticket(None)
         drafts.keep(ticket, typing.as_fields(), drafts.LAST_REVISION)
         draft = Draft(id=ticket.tab, revision=drafts.LAST_REVISION)
-        return self._show(typing, self.assess(typing), draft, declined, attempted=bool(declined))
+        return self._show(typing, self.assess(typing), draft, declined)
 
     def _show(
         self,
@@ -241,19 +333,23 @@ class Screen(View, ABC):
         assessment: Assessment,
         draft: Draft | None = None,
         declined: Declined | None = None,
-        *,
-        attempted: bool = False,
         **extra: Any,
     ) -> HttpResponse:
+        if draft:
+            self.catch_up(typing, draft)
         # Until she has tried to save, blanks that she has yet to reach are not held against her.
-        judged = attempted or typing.version > 0
+        judged = typing.judged
         shown = assessment if judged else replace(assessment, notes=[])
         reasons = typing.confirmations
+        asked = {note.finding.token for note in shown.notes if note.state == Severity.WARNING}
         markup = Markup(shown, self.participant.facts, self.remarks())
         context: Mapping[str, Any] = {
             "participant": self.participant,
             "spec": self.spec,
+            "address": self._address,
             "typing": typing,
+            # She may put back the value that a reason was typed for.
+            "idle_reasons": [(t, text) for t, text in reasons.items() if text and t not in asked],
             "ticket": self._new_ticket(draft).signed(),
             "has_draft": draft is not None,
             "declined": declined,
@@ -267,6 +363,7 @@ class Screen(View, ABC):
                 "form": script_data.group_data(self.layout.root),
                 "check": script_data.check_data(assessment),
                 "judged": judged,
+                "draft": draft and draft.pk,
                 "focus": "" if declined else typing.controls.get(FOCUS, ""),
             },
             **self.details(typing, declined),

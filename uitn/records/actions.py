@@ -7,7 +7,7 @@ from uitn.audit import trail
 from uitn.audit.trail import Act
 from uitn.crf.findings import Severity
 from uitn.crf.rules import counted
-from uitn.records import history, states
+from uitn.records import history, meanwhile, states
 from uitn.records.acts import actor, advance, reread
 from uitn.records.casebook import Casebook, LiveForm
 from uitn.records.errors import Declined, check_reason
@@ -23,14 +23,15 @@ def acting_on(
 ) -> Iterator[tuple[Casebook, LiveForm]]:
     """Lock, check right and status, let the caller act, then recheck all her forms.
 
-    Given the `version` that the user saw, a form that has changed since is left alone.
+    Given the `version` that the user saw, a form that has a later one is left alone.
     """
     with trail.writing():
         current = Record.objects.get(pk=record.pk)
         casebook = Casebook(reread(act, current.participant_id, right))
         states.after(current.status, step)
         if version not in (None, current.version):
-            raise Declined("The form has changed since you opened it. Look at it again first.")
+            said = meanwhile.since(current, version).told_to(act.user)
+            raise Declined(f"{said} Look at it again first.")
         form = casebook.find(current.pk)
         assert form is not None
         yield casebook, form

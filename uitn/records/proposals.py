@@ -65,7 +65,7 @@ class Proposal:
 
     @property
     def stale(self) -> bool:
-        """Whether the form has changed since the version that the document was based on."""
+        """Whether the document was based on another version. `meanwhile` tells what made it."""
         return self.stored is not None and self.envelope.version != self.stored.record.version
 
     def differences(self) -> list[Difference]:

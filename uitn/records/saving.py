@@ -13,7 +13,7 @@ from uitn.crf.catalogue import FormSpec
 from uitn.crf.findings import Finding, Severity
 from uitn.crf.rules import counted
 from uitn.crf.wording import current_wording
-from uitn.records import history, states, storage
+from uitn.records import history, meanwhile, states, storage
 from uitn.records.acts import actor, advance, reread
 from uitn.records.casebook import Casebook, LiveForm
 from uitn.records.errors import Declined, NeedsConfirmation, check_reason
@@ -24,7 +24,7 @@ from uitn.records.proposals import Envelope, Proposal, propose
 from uitn.records.revising import store_answers
 from uitn.records.states import Step
 from uitn.records.visibility import require_sight
-from uitn.registry.models import Participant
+from uitn.registry.models import Account, Participant
 from uitn.registry.roles import Right
 
 
@@ -37,10 +37,14 @@ class Refused(Declined):
 
 
 class Stale(Declined):
-    def __init__(self, record: Record, proposal: Proposal) -> None:
+    def __init__(self, record: Record, proposal: Proposal, user: Account | None = None) -> None:
         self.record, self.differences = record, proposal.differences()
         self.version = record.version
-        super().__init__(f"{record.updated_by} has changed this form since you opened it.")
+        since = meanwhile.since(record, proposal.envelope.version)
+        said = since.told_to(user)
+        if since.editor not in (None, user):
+            said = f"{since.editor} has changed this form since you opened it."
+        super().__init__(f"{said} {meanwhile.VOIDS_SIGNATURE}" if since.signed else said)
 
 
 @dataclass(frozen=True)
@@ -116,7 +120,7 @@ def _admit(act: Act, proposal: Proposal) -> None:
     if proposal.checked.refused:
         raise Refused(proposal)
     if record and proposal.stale:
-        raise Stale(record, proposal)
+        raise Stale(record, proposal, act.user)
     check_reason(act.reason, "changing a complete form" if record and record.finished else "")
 
 

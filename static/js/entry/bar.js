@@ -1,5 +1,7 @@
 // The bar at the foot of the page: help for the item in hand, and the state of the draft.
 
+import { ALT } from "./chords.js";
+
 const byId = (id) => document.getElementById(id);
 const plural = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
@@ -10,14 +12,16 @@ const STATUS = {
   offline: (count) => `✕ Offline: ${plural(count, "value")} not saved yet. Keep typing; it will catch up.`,
   unavailable: (count) => `✕ The database is unavailable: ${plural(count, "value")} not saved yet. Keep typing; it will catch up.`,
   "turned-down": (count) => `✕ The server turned the draft down: ${plural(count, "value")} not saved. Press Save to see why.`,
+  "out-of-reach": () => "✕ You cannot go on with this form. The draft is saved.",
   "signed-out": () => "✕ Your login has ended. The draft is saved, but checks have stopped.",
 };
 
-export function showStatus(state, count, rival = false) {
+export function showStatus(state, count, rival = false, news = "") {
   const line = byId("draft-status");
   line.dataset.state = state;
   const also = rival ? " Another tab has this form too; each keeps its own draft." : "";
-  line.textContent = STATUS[state](count) + also;
+  line.textContent = `${STATUS[state](count)}${news ? ` · ${news}` : also}`;
+  line.classList.toggle("has-news", Boolean(news));
   byId("log-in").hidden = state !== "signed-out";
 }
 
@@ -51,5 +55,5 @@ export function offer(id, text) {
 }
 
 export const offerClearing = (count) => (
-  offer("clear-skipped", count && `Clear ${plural(count, "skipped answer")} (Alt+K)`)
+  offer("clear-skipped", count && `Clear ${plural(count, "skipped answer")} (${ALT}+K)`)
 );

@@ -3,6 +3,7 @@
 import { showAsides } from "./asides.js";
 import { guide, offer, offerClearing, say, showStatus } from "./bar.js";
 import { Checks, snapshotOf } from "./checks.js";
+import { ALT } from "./chords.js";
 import { Edits, parseBlock } from "./edits.js";
 import { listenToKeys } from "./keys.js";
 import { focusOn, isStop } from "./moves.js";
@@ -21,17 +22,19 @@ class Screen {
   constructor(element, data) {
     this.element = element;
     this.form = new Form(data.form, element);
-    this.controls = element.querySelectorAll(':is(input, select)[name^="_"]:not([type="checkbox"])');
+    this.controls = element.querySelectorAll(':is(input, select)[name^="_"]');
     this.gates = gateKeys(data.form);
     this.beep = beeper(byId("sound"));
     this.checks = new Checks(this.form, data.judged, this.beep);
-    this.saving = new Saving(this);
+    this.saving = new Saving(this, data.draft);
     this.edits = new Edits(this.form, (cell) => this.edited(cell));
     this.sync = new Sync({
       collect: () => this.collect(),
       address: () => this.address(),
       answered: (result, snapshot) => this.answered(result, snapshot),
-      status: (state, count) => showStatus(state, count, this.rival),
+      status: (state, count) => showStatus(state, count, this.rival, this.news),
+      // The page that the server answers with says why, and shows nothing of the form.
+      outOfReach: () => this.saving.submit("resume"),
     });
     element.classList.add("live");
     showStatus(byId("draft-status").dataset.state, 0);
@@ -72,7 +75,9 @@ class Screen {
 
   address() {
     byId("focus").value = this.current?.input.isConnected ? this.current.path : "";
-    const controls = Object.fromEntries([...this.controls].map(({ name, value }) => [name, value]));
+    const controls = Object.fromEntries([...this.controls]
+      .filter(({ type, checked }) => type !== "checkbox" || checked)
+      .map(({ name, value }) => [name, value]));
     return { url: this.element.getAttribute("action"), controls };
   }
 
@@ -109,7 +114,7 @@ class Screen {
     this.refresh();
     if (cell?.input.isConnected) focusOn(cell);
     if (!this.checks.furthest?.input.isConnected) this.checks.furthest = cell;
-    offer("undo", this.edits.last && `${this.edits.last.name} (Alt+Z)`);
+    offer("undo", this.edits.last && `${this.edits.last.name} (${ALT}+Z)`);
     this.checks.draw();
     this.sync.changed({});
     this.sync.soon();
@@ -123,8 +128,23 @@ class Screen {
     if (this.gates.has(cell.item.key)) applySkips(cell.row);
   }
 
+  /** Her ID was corrected, or the form was moved, while the page was open. */
+  readdress({ was, now, said, url, page }) {
+    const link = this.element.querySelector(".entry-head a");
+    const typed = byId("item-A1");
+    this.readdressed = said;
+    this.element.setAttribute("action", url);
+    this.saving.field("_opened_as").value = now;
+    if (typed?.value === was) typed.value = now;
+    link.href = page;
+    link.firstElementChild.textContent = now;
+    document.title = document.title.replace(was, now);
+  }
+
   answered(result, snapshot) {
     this.rival = result.rival;
+    if (result.readdressed) this.readdress(result.readdressed);
+    this.news = result.hindrance || this.readdressed;
     this.saving.answered(result);
     for (const cell of this.checks.receive(result, snapshot)) this.respell(cell);
     showAsides(this.form, result, snapshot);

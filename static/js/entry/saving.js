@@ -1,14 +1,20 @@
 // Saving: in place, so that typing can go on, or by posting the page.
 
 const CAUSES = { offline: "The server cannot be reached", unavailable: "The database is unavailable" };
-const notSaved = ({ trouble }) => `${CAUSES[trouble]}, so the form is not saved yet. Keep this page open, and save again in a moment.`;
+const notSaved = ({ trouble }) => `${CAUSES[trouble]}, so the form may not be saved yet. Keep this page open, and save again in a moment.`;
 
 export class Saving {
-  constructor(screen) {
+  constructor(screen, draft) {
     Object.assign(this, { screen, leaving: false });
     // So that reloading a page which answered a post does not post its old values again.
-    history.replaceState(null, "", location.href);
-    addEventListener("pageshow", () => this.leave(false));
+    if (draft && !location.hash) this.reloadFrom(draft);
+    else history.replaceState(null, "", location.href);
+    // A page that was posted has had its last word, so Back must not go on typing in it.
+    addEventListener("pageshow", ({ persisted }) => (persisted && this.leaving ? location.reload() : this.leave(false)));
+  }
+
+  reloadFrom(draft) {
+    history.replaceState(null, "", `${this.screen.element.getAttribute("action")}?draft=${draft}`);
   }
 
   field(name) {
@@ -20,7 +26,7 @@ export class Saving {
     // A change to a complete form ends on that form's own page.
     if (this.field("_reason") || sync.trouble === "signed-out") return this.submit("save");
     // Taken now: by the time that a slow check has been answered, a value may be half typed.
-    if (!await sync.flush(sync.take({ _action: "save" }))) this.screen.complain(notSaved(sync));
+    if (!await sync.flush(sync.take({ _action: "save" }))) this.screen.complain(notSaved(sync), "error");
     return undefined;
   }
 
@@ -29,10 +35,10 @@ export class Saving {
     if (saved) {
       screen.element.setAttribute("action", saved.url);
       for (const [name, value] of Object.entries(saved.hidden)) this.field(name).value = value;
-      document.querySelector(".draft-notice button")?.setAttribute("disabled", "");
+      for (const button of document.querySelectorAll(".draft-notice button")) button.disabled = true;
       screen.complain("Saved as incomplete. Keep typing, or press Ctrl+Enter to complete it.", "saved");
     }
-    if (!this.leaving) history.replaceState(null, "", `${screen.element.getAttribute("action")}?draft=${draft}`);
+    if (!this.leaving) this.reloadFrom(draft);
     if (refused || needsPage) screen.beep();
     if (refused) screen.complain(refused);
     if (needsPage) this.submit("save");
@@ -53,7 +59,7 @@ export class Saving {
     const reachable = await screen.sync.flush();
     this.submitting = false;
     if (!reachable) {
-      screen.complain(notSaved(screen.sync));
+      screen.complain(notSaved(screen.sync), "error");
       return;
     }
     screen.sync.stop();

@@ -11,8 +11,9 @@ export class Sync {
    * `collect()` gives the typing and a snapshot, which comes back with the result. `address()` gives
    * the URL and the page's own controls, which a save changes.
    */
-  constructor({ collect, address, answered, status }) {
-    Object.assign(this, { collect, address, answered, status });
+  constructor({ collect, address, answered, status, outOfReach }) {
+    Object.assign(this, { collect, address, answered, status, outOfReach });
+    this.stored = false; // whether the form was saved with all that is typed
     this.revision = 0;
     this.unsaved = new Map(); // what has changed, and the revision that will carry it
     this.trouble = "";
@@ -25,6 +26,7 @@ export class Sync {
   }
 
   changed(what) {
+    this.stored = false;
     const first = !this.unsaved.size;
     const known = this.unsaved.has(what);
     this.unsaved.set(what, this.revision + 1);
@@ -66,7 +68,7 @@ export class Sync {
       this.sending = null;
       this.report();
       if (this.cutOff) this.later(RETRY);
-      else if (this.unsaved.size && this.trouble !== "turned-down") this.later(this.hurry ? 0 : PAUSE);
+      else if (this.unsaved.size && !["turned-down", "out-of-reach"].includes(this.trouble)) this.later(this.hurry ? 0 : PAUSE);
       this.hurry = false;
     });
     return this.sending;
@@ -75,7 +77,7 @@ export class Sync {
   /** Check now, or as soon as the request under way is answered. */
   soon() {
     if (this.sending) this.hurry = true;
-    else if (!this.cutOff) this.send();
+    else if (!this.cutOff && !this.stored) this.send();
   }
 
   async exchange(taken) {
@@ -83,6 +85,12 @@ export class Sync {
     let result;
     try {
       const response = await fetch(url, { ...options, signal: AbortSignal.timeout(PATIENCE) });
+      const refusal = !response.ok && response.status < 500 && await response.json().catch(() => null);
+      if (refusal?.outOfReach) {
+        this.trouble = "out-of-reach";
+        this.outOfReach();
+        return;
+      }
       if (!response.ok) {
         if (response.headers.has("Database-Unavailable")) this.trouble = "unavailable";
         else this.trouble = response.status >= 500 ? "offline" : "turned-down";
@@ -95,6 +103,7 @@ export class Sync {
     }
     for (const [what, carriedBy] of this.unsaved) if (carriedBy <= revision) this.unsaved.delete(what);
     this.trouble = result.signedOut ? "signed-out" : "";
+    if (result.saved) this.stored = !this.unsaved.size;
     if (!result.signedOut) this.answered(result, snapshot);
   }
 

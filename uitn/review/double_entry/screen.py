@@ -11,7 +11,7 @@ from django.shortcuts import redirect
 from uitn.audit.trail import Act
 from uitn.crf import checking
 from uitn.crf.rules import counted
-from uitn.entry import drafts
+from uitn.entry import drafts, fields
 from uitn.entry.fields import Typing
 from uitn.entry.notes import Assessment, namesakes_in, notes_on
 from uitn.entry.screen import ACTION, Screen
@@ -22,7 +22,7 @@ from uitn.review.double_entry.models import KEYING_ROUTE, State
 from uitn.review.double_entry.settling import check_blind, key_again
 from uitn.review.double_entry.visibility import named_for
 
-AS_ON_PAPER = "_as_on_paper"
+AS_ON_PAPER = fields.AS_ON_PAPER
 
 
 class KeyAgain(Screen):
