@@ -1,11 +1,14 @@
 """A mark of "not done" is about one copy of a form, and never hides another."""
 
 from datetime import date
+from importlib import import_module
+
+from django.apps import apps
 
 from tests.documents import f206, invalid_f206
 from uitn.audit.trail import Act
 from uitn.crf import catalogue
-from uitn.records import actions, not_done
+from uitn.records import actions, not_done, rechecking
 from uitn.records.expectations import expected_today
 
 
@@ -39,3 +42,25 @@ def test_a_repeat_that_is_not_done_leaves_the_finished_form_done(study, client_o
 
     actions.void_form(Act(study.manager, "Another's paper"), record)
     assert state(study) == "due"
+
+
+def upgrade():
+    import_module("uitn.records.migrations.0008_fill_touches_and_marks").fill(apps, None)
+    rechecking.recheck_outdated()
+
+
+def test_an_upgrade_withdraws_a_mark_that_a_completion_had_left_standing(study):
+    record = study.save(f206()).record
+    mark(study)
+    actions.complete_form(Act(study.coordinator), record)
+    study.be_dri.not_done.update(withdrawn_at=None)  # as 1.0.0 left it
+    upgrade()
+    assert not study.be_dri.not_done.filter(withdrawn_at=None).exists()
+
+
+def test_an_upgrade_keeps_the_mark_of_a_repeat(study):
+    study.save(invalid_f206(), complete=True)
+    mark(study)
+    study.be_dri.not_done.update(finished_copies=0)  # 1.0.0 kept no count.
+    upgrade()
+    assert study.be_dri.not_done.get(withdrawn_at=None).finished_copies == 1

@@ -7,10 +7,12 @@ import pytest
 from django.utils import timezone
 
 from tests.documents import f13, f206
+from tests.factories import AccountFactory
 from tests.programs import Program
 from uitn.audit.trail import Act
 from uitn.records import actions, corrections
 from uitn.records.registering import register
+from uitn.review.double_entry import choosing
 
 
 def rename(study, record):
@@ -41,4 +43,15 @@ def test_the_next_poll_lists_the_form(study, change):
     poll = f"forms?{urlencode({'updated_since': api('GET', 'forms')['as_of']})}"
     assert [form["id"] for form in api.all(poll)] == [str(last.pk)]
     change(study, record)
+    assert str(record.pk) in {form["id"] for form in api.all(poll)}
+
+
+def test_a_keyers_poll_brings_the_form_that_was_hidden_from_her(study):
+    keyer = AccountFactory(username="keyer", is_coordinator=True, sites=[study.site])
+    record = study.save(f13(), complete=True).record
+    entry = choosing.choose(Act(study.manager), record, keyer)
+    study.save(f206())
+    api = Program(keyer)
+    poll = f"forms?{urlencode({'updated_since': api('GET', 'forms')['as_of']})}"
+    choosing.cancel(Act(study.manager, "Not needed"), entry)
     assert str(record.pk) in {form["id"] for form in api.all(poll)}

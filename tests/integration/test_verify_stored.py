@@ -96,7 +96,8 @@ def tamperings(study):
 
     def extra_event():
         first.pk, first.position = None, 99
-        first.save()
+        with pytest.warns(RuntimeWarning):
+            first.save()
 
     def no_form():
         Signature.objects.all().delete()

@@ -3,13 +3,14 @@
 import hashlib
 import secrets
 
-from django.db.models import Exists, F, OuterRef
+from django.db.models import Exists, F, OuterRef, QuerySet
 from django_otp.oath import TOTP
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from uitn.accounts import events
 from uitn.accounts.models import RecoveryCode
 from uitn.audit import trail
+from uitn.audit.models import TrailEntry
 from uitn.audit.trail import Act
 from uitn.records.acts import actor
 from uitn.records.errors import Declined
@@ -17,11 +18,25 @@ from uitn.records.registering import subject_of
 from uitn.registry.models import Account
 
 RECOVERY_CODES = 10
+_SET_UP, _RENEWED = "second factor set up", "recovery codes renewed"
 _LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"  # none that is mistaken for another on paper
 
 
 def held_by(account: Account) -> bool:
     return bool(TOTPDevice.objects.filter(user=account).exists())
+
+
+def key_of(account: Account) -> str:
+    """Empty if she has no second factor."""
+    return TOTPDevice.objects.filter(user=account).values_list("key", flat=True).first() or ""
+
+
+def changes_of(account: Account) -> QuerySet[TrailEntry]:
+    """The acts that gave her new recovery codes."""
+    subject = subject_of(account)
+    return TrailEntry.objects.filter(
+        subject=subject.kind, subject_id=str(subject.id), action__in=(_SET_UP, _RENEWED)
+    )
 
 
 def held() -> Exists:
@@ -79,13 +94,13 @@ def set_up(act: Act, key: str, typed: str) -> list[str]:
         device.last_t = clock.t()
         device.save()
         end_logins(account)
-        trail.append(act, "second factor set up", subject_of(account))
+        trail.append(act, _SET_UP, subject_of(account))
         return _fresh_codes(account)
 
 
 def renew_codes(act: Act) -> list[str]:
     with trail.writing():
-        trail.append(act, "recovery codes renewed", subject_of(actor(act)))
+        trail.append(act, _RENEWED, subject_of(actor(act)))
         return _fresh_codes(actor(act))
 
 

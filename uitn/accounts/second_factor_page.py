@@ -15,11 +15,17 @@ from django.views.decorators.debug import sensitive_post_parameters
 from uitn.accounts import logins, second_factor
 from uitn.accounts.forms import ConfirmForm, SetUpForm
 from uitn.accounts.views import show_step, wanted
+from uitn.audit import trail
 from uitn.audit.trail import Act
 from uitn.records.errors import Declined
 from uitn.web.lookups import account
+from uitn.web.meanwhile import Opened, Overtaken
 
 OFFERED_KEY = "offered_key"
+_UNCHANGED = (
+    "Your recovery codes are unchanged: those that were made last still work. They cannot be"
+    " shown again, so make new ones if you did not keep them."
+)
 
 
 def _qr_code(url: str) -> SafeString:
@@ -57,10 +63,32 @@ def _set_up(request: HttpRequest) -> HttpResponse:
     )
 
 
+def _renew(request: HttpRequest, opened: Opened) -> HttpResponse:
+    user = account(request)
+    with trail.writing():
+        opened.check()
+        codes = second_factor.renew_codes(Act(user))
+    return _show_codes(request, codes)
+
+
+def _turn_off(request: HttpRequest, opened: Opened) -> HttpResponse:
+    if settings.REQUIRE_TOTP:
+        raise Declined("This study requires a second factor, so it cannot be turned off.")
+    user = account(request)
+    with trail.writing():
+        opened.check()
+        second_factor.remove(Act(user), user, "second factor turned off")
+    request.session[logins.WITH_CODE] = False
+    update_session_auth_hash(request, user)
+    messages.success(request, "Your second factor is off.")
+    return redirect("home")
+
+
 @sensitive_post_parameters()
 @never_cache
 def show(request: HttpRequest) -> HttpResponse:
-    user = account(request)
+    user, opened = account(request), Opened(request)
+    opened.watch(lambda: second_factor.changes_of(user))
     if not second_factor.held_by(user):
         return _set_up(request)
     if not request.session.get(logins.WITH_CODE):
@@ -68,17 +96,17 @@ def show(request: HttpRequest) -> HttpResponse:
         return redirect("login")
     action = request.POST.get("action")
     if request.method == "POST" and action not in ("renew", "remove"):
-        return redirect("second-factor")  # She reloaded the page that showed her first codes.
+        messages.info(request, _UNCHANGED)  # She reloaded the page that showed her first codes.
+        return redirect("second-factor")
     form = ConfirmForm(request)
     if form.is_valid():
-        if action == "renew":
-            return _show_codes(request, second_factor.renew_codes(Act(user)))
-        if not settings.REQUIRE_TOTP:
-            second_factor.remove(Act(user), user, "second factor turned off")
-            request.session[logins.WITH_CODE] = False
-            update_session_auth_hash(request, user)
-            messages.success(request, "Your second factor is off.")
-            return redirect("home")
-        form.add_error(None, "This study requires a second factor, so it cannot be turned off.")
+        try:
+            return _renew(request, opened) if action == "renew" else _turn_off(request, opened)
+        except Overtaken:
+            if action == "renew":
+                messages.info(request, _UNCHANGED)
+                return redirect("second-factor")
+        except Declined as cause:
+            form.add_error(None, str(cause))
     context = {"form": form, "left": user.recovery_codes.count(), "required": settings.REQUIRE_TOTP}
-    return render(request, "accounts/second_factor.html", context)
+    return render(request, "accounts/second_factor.html", context | {"opened": opened})

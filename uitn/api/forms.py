@@ -54,14 +54,16 @@ class Form(BaseModel):
     eligibility: Eligibility | None = Field(description="The form's own verdict, if it gives one.")
     updated_at: datetime
     updated_by: str
-    touched_at: datetime = Field(description="When any of this last changed, findings included.")
+    touched_at: datetime | None = Field(None, description="When any of this last changed.")
     document: FormDocument = Field(description="Canonical, with the ids of its rows.")
     findings: list[Finding] = Field(description="Open, confirmed and waived.")
     measures: Measures | None = Field(description="Null unless the form has measures.")
 
 
 class FormPage(paging.Page[Form]):
-    as_of: datetime | None = Field(description="The first page's is your next `updated_since`.")
+    as_of: datetime | None = Field(
+        None, description="The first page's is the next `updated_since`."
+    )
 
 
 class SavedForm(Form):

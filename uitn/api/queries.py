@@ -52,7 +52,7 @@ class Query(BaseModel):
     finding_id: int | None
     question: str
     state: QueryState
-    locked: bool = Field(description="A lock on the form, participant or study makes it read-only.")
+    locked: bool = Field(False, description="A lock makes it read-only.")
     thread: list[Step]
 
 

@@ -44,6 +44,7 @@ class Line:
     store: Callable[[Act], object] | None = None
     # Lines that `store` writes with this one.
     carries: list["Line"] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # Committing with a reason confirms them.
 
     @classmethod
     def of(cls, subject: str, incoming: Incoming) -> "Line":
@@ -65,16 +66,22 @@ class Line:
         """Differs if the user would be shown anything else that is overwritten, or undone."""
         shown: list[object] = [self.subject, self.outcome.value, self.record_id, self.needs_reason]
         shown += [tuple(each[1:]) for each in self.alterations]
+        shown += self.warnings
         return hashlib.sha256(ascii(shown).encode()).hexdigest()[:32]
 
     def refuse(self, message: str, place: Place | None = None) -> "Line":
         self.outcome, self.store, self.alterations, self.notes = Outcome.REFUSED, None, [], []
-        self.needs_reason = False
+        self.needs_reason, self.warnings = False, []
         self.faults.append(Fault(place or self.place, message))
         return self
 
     def note(self, message: str, place: Place | None = None) -> None:
         self.notes.append(Fault(place or self.place, message))
+
+    def warn(self, message: str, place: Place | None = None) -> None:
+        self.needs_reason = True
+        self.warnings.append(message)
+        self.note(f"Warning: {message}", place)
 
     def plan(self, store: Callable[[Act], object] | None, *, new: bool) -> "Line":
         self.outcome, self.store = Outcome.NEW if new else Outcome.CHANGED, store

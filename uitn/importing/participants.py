@@ -96,8 +96,7 @@ def plan_enrolment(line: Line, her: Participant, earlier: str) -> None:
         participants.set_facts(act, enrolled, her.facts, confirmed=True)
 
     if her.randomized:
-        line.needs_reason = True
-        line.note("Warning: she is randomized before any form here shows her as eligible.")
+        line.warn("she is randomized before any form here shows her as eligible.")
     line.plan(store, new=True)
 
 
@@ -136,9 +135,13 @@ def plan_change(
         return
     line.compare(incoming, _shown(old), _shown(facts))
     her.facts = facts
-    if randomizes and (standing := casebook.foresee_standing()).eligibility != Eligibility.ELIGIBLE:
+    if participants.changes_randomization(old, facts):
         line.needs_reason = True
-        said = f"Warning: she is not shown as eligible on that date. {standing.reason}"
-        line.note(said, incoming.place_of("randomized"))
-    set_facts = partial(participants.set_facts, based_on=old, confirmed=line.needs_reason)
+        line.note(
+            "Changing a date of randomization needs a reason.", incoming.place_of("randomized")
+        )
+    if randomizes and (standing := casebook.foresee_standing()).eligibility != Eligibility.ELIGIBLE:
+        said = f"she is not shown as eligible on that date. {standing.reason}"
+        line.warn(said, incoming.place_of("randomized"))
+    set_facts = partial(participants.set_facts, based_on=old, confirmed=bool(line.warnings))
     line.plan(lambda act: set_facts(act, her, facts), new=False)

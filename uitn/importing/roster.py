@@ -21,6 +21,7 @@ from uitn.importing.participants import read_site
 from uitn.importing.sources import Incoming
 from uitn.records import arrivals, registering
 from uitn.records.errors import Declined
+from uitn.registry import doubts
 from uitn.registry.models import Account, Certification, Site, Staff
 from uitn.registry.roles import Right
 
@@ -83,6 +84,7 @@ class Roster:
         self.by_name: dict[tuple[str, str], list[Staff]] = defaultdict(list)
         for staff in self.stored.values():
             self.by_name[staff.name.casefold(), staff.initials].append(staff)
+        self._known = dict(self.stored)  # with those who are planned
         self.staff_ids = {str(pk) for pk in self.stored}
         self.period_ids = set(Certification.objects.values_list("pk", flat=True))
         self.seen: dict[object, Line] = {}
@@ -156,9 +158,36 @@ class Roster:
         line.compare(incoming, old, new)
         line.needs_reason = any(str(p.pk) in old and old[str(p.pk)] != new[str(p.pk)] for p in held)
         codes = [site.code for site in sites]
-        if self._admit(line, partial(_store_staff, staff, codes, held, old), new=stored is None):
+        if not self.move:  # A study moves as it is.
+            self._question(line, staff, stored, held)
+
+        def store(act: Act, right: Right) -> None:
+            others = () if stored or self.move else doubts.namesakes(staff, Staff.objects.all())
+            if any(each.pk not in self._known for each in others):
+                raise Declined(_CHANGED_MEANWHILE)
+            _store_staff(staff, codes, held, old, act, right)
+
+        if not line.refused and self._admit(line, store, new=stored is None):
             self.staff_ids.add(str(staff.pk))
+            self._known[staff.pk] = staff
         return line
+
+    def _question(
+        self, line: Line, staff: Staff, stored: Staff | None, held: list[Certification]
+    ) -> None:
+        before = list(stored.certifications.all()) if stored else []
+        after = {each.pk: each for each in (*before, *held)}.values()
+        for period in held:
+            if period._state.adding and sum(_terms(each) == _terms(period) for each in after) > 1:
+                line.refuse(
+                    f"The {period.get_skill_display()} certification from"
+                    f" {show_date(period.first_day)} would be stored twice. Keep one."
+                )
+                return
+        renamed = stored is None or stored.name != staff.name
+        doubted = doubts.about_staff(staff, self._known.values()) if renamed else []
+        for doubt in doubted + doubts.about_certifications(before, held):
+            line.warn(doubt)
 
     def _match(self, line: Line, pk: UUID | None, name: str, initials: str) -> Staff | None:
         if pk in self.stored:
@@ -211,6 +240,10 @@ class Roster:
                 line.refuse(fault, incoming.place_of(f"{at}first_day"))
             held.append(period)
         return held
+
+
+def _terms(period: Certification) -> list[object]:
+    return [getattr(period, name) for name in _PERIOD]
 
 
 def _period_fault(period: Certification) -> str:

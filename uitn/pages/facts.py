@@ -11,6 +11,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 
+from uitn.audit import trail
 from uitn.audit.trail import Act, changes_between
 from uitn.crf import kinds
 from uitn.crf.facts import (
@@ -24,12 +25,14 @@ from uitn.crf.facts import (
     read_facts,
 )
 from uitn.crf.unreadable import Unreadable
+from uitn.pages import watching
 from uitn.pages.wording import changes_shown
 from uitn.records.errors import Declined, NeedsConfirmation
-from uitn.records.participants import implausible, set_facts
+from uitn.records.participants import changes_randomization, implausible, set_facts
 from uitn.registry.roles import Right
 from uitn.web.fields import ReadField, ReasonField
 from uitn.web.lookups import account, participant_or_404
+from uitn.web.meanwhile import Opened, follows_corrections
 
 _MEDICATION_NAME = re.compile(rf"{MEDICATIONS}\.([0-9]{{1,3}})\.name")
 
@@ -47,7 +50,10 @@ def _read_seen(text: str) -> Facts:
 
 
 class FactsForm(forms.Form):
-    reason = ReasonField(required=False, help_text="Optional. It is kept in her history.")
+    reason = ReasonField(
+        required=False,
+        help_text="It is kept in her history. Needed to change a date of randomization.",
+    )
     # Her facts when the page was opened, so that a change made since then is noticed.
     seen = ReadField(_read_seen, widget=forms.HiddenInput)
 
@@ -106,6 +112,10 @@ class FactsForm(forms.Form):
         self.facts = Facts(**values, discharge_medications=self._medications())
         for key, fault in implausible(self.facts).items():
             self.add_error(key, fault)
+        seen, typed = self.cleaned_data.get("seen"), self.cleaned_data
+        unexplained = "randomized" in typed and typed.get("reason") == ""
+        if seen and unexplained and changes_randomization(seen, self.facts):
+            self.add_error("reason", "Give a reason for changing the date of randomization.")
 
 
 def _merged(seen: Facts, typed: Facts, current: Facts) -> Facts:
@@ -114,17 +124,22 @@ def _merged(seen: Facts, typed: Facts, current: Facts) -> Facts:
     return replace(current, **{key: new for key, new in hers.items() if new != getattr(seen, key)})
 
 
+@follows_corrections
 def edit_facts(request: HttpRequest, study_id: str) -> HttpResponse:
+    opened = Opened(request)
     her = participant_or_404(request, study_id, Right.KEY)
+    opened.watch(lambda: watching.changes_to(her))
     form = FactsForm(request.POST if request.method == "POST" else None, her.facts, her.facts)
-    context: dict[str, Any] = {"participant": her}
+    context: dict[str, Any] = {}
     if form.is_valid():
         facts, seen, reason = form.facts, form.cleaned_data["seen"], form.cleaned_data["reason"]
         # A confirmation holds only for the date that the warning was about.
         confirmed = request.POST.get("confirmed") == str(facts.randomized)
         act = Act(account(request), reason)
         try:
-            set_facts(act, her, facts, based_on=seen, confirmed=confirmed and bool(reason))
+            with trail.writing():
+                opened.check()
+                set_facts(act, her, facts, based_on=seen, confirmed=confirmed and bool(reason))
         except NeedsConfirmation as warning:
             context["warning"] = warning
             form["reason"].help_text = "Say why she was randomized all the same."
@@ -135,7 +150,7 @@ def edit_facts(request: HttpRequest, study_id: str) -> HttpResponse:
             if theirs := changes_between(seen.as_data(), her.facts.as_data()):
                 context["theirs"] = changes_shown(theirs)
                 form = FactsForm(None, _merged(seen, facts, her.facts), her.facts, reason)
-            else:
+            elif not opened.missed:
                 form.add_error(None, str(cause))
         else:
             changed = facts != her.facts
@@ -144,4 +159,5 @@ def edit_facts(request: HttpRequest, study_id: str) -> HttpResponse:
             )
             messages.success(request, news)
             return redirect(her)
+    context |= watching.page_context(her, opened)
     return render(request, "pages/facts.html", context | {"form": form})

@@ -66,6 +66,11 @@ def implausible(facts: Facts) -> dict[str, str]:
     return faults
 
 
+def changes_randomization(old: Facts, new: Facts) -> bool:
+    """A known date is replaced or cleared, for which pages and imports ask a reason."""
+    return old.randomized not in (None, new.randomized)
+
+
 def set_facts(
     act: Act,
     participant: Participant,

@@ -8,17 +8,20 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
+from uitn.audit.models import TrailEntry
 from uitn.audit.trail import Act
-from uitn.records import actions, corrections, states
+from uitn.records import actions, corrections, history, states
 from uitn.records.acts import check_unlocked
 from uitn.records.errors import Declined
 from uitn.records.models import Record
 from uitn.records.states import Step
 from uitn.records.visibility import visible_findings, visible_participants
 from uitn.registry.roles import Right
+from uitn.review.changes import Line, lines_of, staff_names
 from uitn.review.record_page import Attempt, show
 from uitn.web.fields import ReasonField, StudyIdField
 from uitn.web.lookups import account, record_or_404
+from uitn.web.meanwhile import follows_corrections
 
 _UNSEEN = "The page that you sent was incomplete. Look at the form again first."
 
@@ -39,6 +42,18 @@ def _version_seen(request: HttpRequest) -> int:
         raise Declined(_UNSEEN) from None
 
 
+def _missed(request: HttpRequest, record: Record) -> list[tuple[TrailEntry, list[Line]]]:
+    """The acts between the version that her page showed and this one."""
+    try:
+        versions = {"version__gt": _version_seen(request), "version__lte": record.version}
+    except Declined:
+        return []
+    entries = list(history.entries_of(record).filter(**versions).select_related("user"))
+    people = staff_names(entries)
+    return [(entry, lines_of(record.layout, entry, people)) for entry in entries]
+
+
+@follows_corrections
 def complete(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpResponse:
     record = record_or_404(request, study_id, slug, pk, Right.KEY)
     if request.method == "POST":
@@ -50,6 +65,7 @@ def complete(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpRe
     return redirect(record)
 
 
+@follows_corrections
 def accept(
     request: HttpRequest, study_id: str, slug: str, pk: UUID, finding_pk: int
 ) -> HttpResponse:
@@ -93,9 +109,13 @@ def ask(
     # A slip in the typing must not pass a newer version off as seen.
     told = not form.is_bound or form.non_field_errors()
     version = record.version if told else request.POST.get("version", "")
-    return render(request, template, {"record": record, "form": form, "version": version} | shown)
+    context = {"record": record, "form": form, "version": version}
+    return render(
+        request, template, context | shown | {"missed": told and _missed(request, record)}
+    )
 
 
+@follows_corrections
 def void(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpResponse:
     record = record_or_404(request, study_id, slug, pk, Right.KEY)
     if states.allows(record.status, Step.VOID):
@@ -110,6 +130,7 @@ def void(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpRespon
     return ask(request, record, Step.VOID, form, "review/void.html", perform)
 
 
+@follows_corrections
 def move(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpResponse:
     record = record_or_404(request, study_id, slug, pk, Right.MANAGE)
     form = MoveForm(request.POST or None)

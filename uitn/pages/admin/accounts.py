@@ -7,6 +7,7 @@ from django.contrib import admin, messages
 from django.contrib.auth import password_validation, update_session_auth_hash
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.utils.crypto import salted_hmac
 
 from uitn.accounts import lockout, resets, second_factor
 from uitn.pages.admin.base import ReasonedForm
@@ -18,6 +19,8 @@ from uitn.registry.roles import Role
 from uitn.web.filters import moment
 
 _FLAGS = ("is_active", *(f"is_{role}" for role in Role))
+# What the page never shows but can replace, and the field that does so.
+_SECRETS = {"password": "password1", "second_factor": "reset_second_factor"}
 
 
 def _password_field(label: str) -> forms.CharField:
@@ -43,6 +46,26 @@ class AccountForm(ReasonedForm):
             self.fields["password1"].required = self.fields["password2"].required = False
             rules = ["Leave both blank to keep the password.", *rules]
         self.fields["password1"].help_text = " ".join(map(str, rules))
+
+    def stored_values(self) -> dict[str, Any]:
+        secrets = (self.instance.password, second_factor.key_of(self.instance))
+        return super().stored_values() | {
+            name: salted_hmac(__name__, secret, algorithm="sha256").hexdigest()[:16]
+            for name, secret in zip(_SECRETS, secrets, strict=True)
+        }
+
+    def would_overwrite(self, name: str, now: Any) -> bool:
+        if name in _SECRETS:
+            return bool(self[_SECRETS[name]].data)
+        return super().would_overwrite(name, now)
+
+    def changes_shown(
+        self, seen: dict[str, Any], now: dict[str, Any]
+    ) -> list[tuple[str, str, str]]:
+        changed = [name for name in _SECRETS if seen[name] != now[name]]
+        return super().changes_shown(
+            seen | dict.fromkeys(changed), now | dict.fromkeys(changed, "changed")
+        )
 
     def clean_username(self) -> str:
         username: str = self.cleaned_data["username"]

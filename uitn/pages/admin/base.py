@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django import forms
 from django.conf import settings
 from django.contrib import admin, messages
 from django.contrib.admin.utils import unquote
@@ -21,6 +20,7 @@ from uitn.audit import trail
 from uitn.audit.models import TrailEntry
 from uitn.audit.trail import Act
 from uitn.crf.rules import counted
+from uitn.pages.admin.merging import MergingForm
 from uitn.pages.wording import registry_changes_shown
 from uitn.records import registering
 from uitn.registry.models import Account, Staff
@@ -61,7 +61,7 @@ class RegistrySite(admin.AdminSite):
         return redirect("change-password")
 
 
-class ReasonedForm(forms.ModelForm):  # type: ignore[type-arg]
+class ReasonedForm(MergingForm):
     reason = ReasonField(
         required=False,
         help_text="Kept in the history. Needed to change or withdraw a certification.",
@@ -91,7 +91,7 @@ class RegistryAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         if request.method != "POST":
             return super().changeform_view(request, *args, **kwargs)
-        # What the form checks, such as who else is an administrator, holds until it is saved.
+        # What the form checks, such as what has changed meanwhile, holds until it is saved.
         with trail.writing():
             return super().changeform_view(request, *args, **kwargs)
 

@@ -13,6 +13,7 @@ from django.utils import timezone
 from uitn.crf.dates import show_date
 from uitn.crf.facts import LAST_YEAR
 from uitn.pages.admin.base import ReasonedForm, RegistryAdmin
+from uitn.pages.admin.merging import MergingForm
 from uitn.pages.admin.withdrawal import ConfirmsImpact
 from uitn.pages.wording import CERTIFICATION_DATES
 from uitn.records.errors import Declined
@@ -62,13 +63,14 @@ def standing(certification: Certification) -> str:
     return badge("done", "Current")
 
 
-class CertificationRow(forms.ModelForm):  # type: ignore[type-arg]
+class CertificationRow(MergingForm):
     first_day = _date_field("first_day")
     last_day = _date_field("last_day")
     withdrawn_from = _date_field("withdrawn_from")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.stored_name = f"the {self.instance.get_skill_display()} certification"
         for name in ("skill", *CERTIFICATION_DATES):  # A table gives its inputs no labels.
             if name in self.fields:
                 self.fields[name].widget.attrs["aria-label"] = self[name].label
@@ -154,7 +156,18 @@ class AtSitesAdmin(RegistryAdmin):
         return ", ".join(site.code for site in entry.sites.all())
 
 
+class _StaffForm(ConfirmsImpact, ReasonedForm):
+    def _post_clean(self) -> None:
+        super()._post_clean()  # type: ignore[misc]
+        if not self.errors and "name" in self.changed_data:
+            try:
+                self.confirm_person(self.instance)
+            except forms.ValidationError as unconfirmed:
+                self.add_error(None, unconfirmed)
+
+
 class StaffAdmin(AtSitesAdmin):
+    form = _StaffForm
     fields = ("name", "initials", "sites")
     inlines = (CertificationInline,)
     list_display = ("initials", "name", "site_codes", "certified_today")

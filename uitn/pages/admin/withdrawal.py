@@ -1,14 +1,16 @@
-"""Tell the administrator what a change of certifications affects, before it is stored."""
+"""Tell the administrator what a change affects, and what looks like a slip, before it is stored."""
 
 import hashlib
 from collections.abc import Sequence
 from typing import Any
+from uuid import uuid4
 
 from django import forms
 
 from uitn.crf.rules import counted
 from uitn.pages.wording import CERTIFICATION_DATES
 from uitn.records.uncovering import forms_uncovered
+from uitn.registry import doubts
 from uitn.registry.models import Certification, Staff
 
 _TERMS = ("skill", *CERTIFICATION_DATES)
@@ -19,25 +21,43 @@ class ConfirmsImpact:
 
     data: Any
     impact: dict[str, Any] | None = None
+    confirmed = ""  # The token is kept while the page asks about something else.
 
     def confirm_impact(
         self, staff: Staff, rows: Sequence["forms.ModelForm[Certification]"]
     ) -> None:
         changed = [row for row in rows if set(_TERMS).intersection(row.changed_data)]
         stored = [row for row in changed if not row.instance._state.adding]
-        if not stored:
+        if not changed:
             return
         terms = [{name: row.cleaned_data[name] for name in _TERMS} for row in changed]
-        proposed = zip(changed, terms, strict=True)
-        count = forms_uncovered(staff, [Certification(pk=r.instance.pk, **t) for r, t in proposed])
+        pairs = zip(changed, terms, strict=True)
+        proposed = [Certification(pk=row.instance.pk or uuid4(), **typed) for row, typed in pairs]
+        doubted = doubts.about_certifications(
+            Certification.objects.filter(staff=staff.pk), proposed
+        )
+        count = forms_uncovered(staff, proposed) if stored else 0
         withdraws = any(
             "withdrawn_from" in row.changed_data and row.cleaned_data["withdrawn_from"]
             for row in stored
         )
-        # A confirmation holds only for the values, and the count, that she was shown.
-        token = hashlib.sha256(repr((terms, count)).encode()).hexdigest()
-        if (count or withdraws) and self.data.get("impact") != token:
+        if count or withdraws:
             what = "withdrawal" if withdraws else "change"
             said = f"This {what} affects {counted(count, 'form')}."
-            self.impact = {"said": said, "count": count, "token": token, "what": what}
+            self._ask(what, terms, said=said, count=count, doubts=doubted)
+        elif doubted:
+            self._ask("certification", terms, said="Check the dates first.", doubts=doubted)
+
+    def confirm_person(self, staff: Staff) -> None:
+        if doubted := doubts.about_staff(staff, Staff.objects.all()):
+            terms = (staff.name, staff.initials)
+            self._ask("namesake", terms, said="Is this someone else?", doubts=doubted)
+
+    def _ask(self, what: str, terms: object, **shown: Any) -> None:
+        # A confirmation holds only for the values, the count and the doubts that she was shown.
+        token = hashlib.sha256(repr((terms, shown)).encode()).hexdigest()
+        if token in self.data.getlist("impact"):
+            self.confirmed = token
+        else:
+            self.impact = shown | {"token": token, "what": what}
             raise forms.ValidationError(f"Nothing is saved yet. Confirm the {what} above.")

@@ -15,7 +15,7 @@ from uitn.entry.models import Draft
 from uitn.records import history, states
 from uitn.records.acts import actor, check_unlocked, reread
 from uitn.records.errors import Declined, check_reason
-from uitn.records.models import Blindfold, Record
+from uitn.records.models import Blindfold, Record, touch
 from uitn.records.states import Status, Step
 from uitn.records.visibility import require_sight
 from uitn.registry.models import Account
@@ -86,7 +86,9 @@ def store(act: Act, action: str, entry: SecondEntry) -> None:
     if entry.state not in UNSETTLED:
         entry.closed_at = act.at
     entry.save()
-    Blindfold.objects.filter(record=record).delete()
+    lifted, _ = Blindfold.objects.filter(record=record).delete()
+    if lifted:  # Her program's next poll must bring the forms that were hidden from her.
+        touch(Record.objects.filter(participant=record.participant_id))
     Draft.objects.filter(route=KEYING_ROUTE, record=record.pk).delete()
     if entry.state == State.WAITING and entry.keyer:
         Blindfold.objects.create(record=record, user=entry.keyer)

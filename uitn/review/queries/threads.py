@@ -87,9 +87,9 @@ def _target(form: Answers, row: str, key: str) -> Target:
     raise Declined("That item or row is not on the form now. Look at the form again.")
 
 
-def newest_id() -> int:
+def newest_id(user: Account) -> int:
     """For `after`: ids only rise, so a query with a higher one was raised after this moment."""
-    return Query.objects.order_by("-id").values_list("id", flat=True).first() or 0
+    return visible_queries(user).order_by("-id").values_list("id", flat=True).first() or 0
 
 
 def raised_since(act: Act, after: int | None) -> QuerySet[Query]:

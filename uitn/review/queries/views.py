@@ -87,7 +87,9 @@ def _ask(
         messages.error(request, "That item or row is not on the form now.")
         return redirect(record)
     context = {"record": record, "target": target, "finding": finding, "form": form}
-    return render(request, "queries/new.html", context | {"after": threads.newest_id()})
+    return render(
+        request, "queries/new.html", context | {"after": threads.newest_id(account(request))}
+    )
 
 
 def new(
@@ -146,7 +148,7 @@ def for_report(request: HttpRequest) -> HttpResponse:
             return redirect("queries")
         except Declined as declined:
             form.add_error(None, str(declined))
-    after, wanted = threads.newest_id(), threads.unqueried(listed)
+    after, wanted = threads.newest_id(account(request)), threads.unqueried(listed)
     pks = _first_ids(wanted)
     context = {
         "form": form,

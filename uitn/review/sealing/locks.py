@@ -6,12 +6,15 @@ from uuid import UUID
 
 from django import forms
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
+from uitn.audit import trail
+from uitn.audit.models import TrailEntry
 from uitn.audit.trail import Act
-from uitn.records import locking
+from uitn.records import locking, participant_trail
 from uitn.records.errors import Declined
 from uitn.records.models import Record
 from uitn.records.states import Step
@@ -21,6 +24,7 @@ from uitn.review.record_actions import ask
 from uitn.review.sealing.open_work import open_on_form, open_under
 from uitn.web.fields import ReasonField
 from uitn.web.lookups import account, participant_or_404, record_or_404
+from uitn.web.meanwhile import Opened, Overtaken, follows_corrections
 
 
 class LockForm(forms.Form):
@@ -31,6 +35,7 @@ class UnlockForm(forms.Form):
     reason = ReasonField(label="Why is it unlocked?")
 
 
+@follows_corrections
 def lock_form(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpResponse:
     record = record_or_404(request, study_id, slug, pk, Right.MANAGE)
 
@@ -44,6 +49,7 @@ def lock_form(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpR
     return ask(request, record, Step.LOCK, form, template, perform, open_work=open_work)
 
 
+@follows_corrections
 def unlock_form(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpResponse:
     record = record_or_404(request, study_id, slug, pk, Right.MANAGE)
 
@@ -56,12 +62,14 @@ def unlock_form(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> Htt
     return ask(request, record, Step.UNLOCK, form, "review/sealing/unlock_form.html", perform)
 
 
+@follows_corrections
 def lock(request: HttpRequest, study_id: str = "") -> HttpResponse:
     her = _whom(request, study_id)
     open_work = open_under(account(request), her)
     return _ask(request, her, Step.LOCK, LockForm, locking.lock, open_work=open_work)
 
 
+@follows_corrections
 def unlock(request: HttpRequest, study_id: str = "") -> HttpResponse:
     return _ask(request, _whom(request, study_id), Step.UNLOCK, UnlockForm, locking.unlock)
 
@@ -73,6 +81,14 @@ def _whom(request: HttpRequest, study_id: str) -> Participant | None:
     return None
 
 
+def _watched(her: Participant | None) -> QuerySet[TrailEntry]:
+    subject = participant_trail.subject_of(her) if her else locking.STUDY
+    actions = (Step.LOCK.value, Step.UNLOCK.value, participant_trail.ID_CORRECTED)
+    return TrailEntry.objects.filter(
+        subject=subject.kind, subject_id=str(subject.id), action__in=actions
+    )
+
+
 def _ask(
     request: HttpRequest,
     her: Participant | None,
@@ -81,15 +97,21 @@ def _ask(
     write: Callable[[Act, Participant | None], None],
     **shown: Any,
 ) -> HttpResponse:
+    opened = Opened(request)
+    opened.watch(lambda: _watched(her))
     form = form_class(request.POST if request.method == "POST" else None)
     what = f"participant {her}" if her else "the study"
     back = her.get_absolute_url() if her else reverse("home")
     try:
         locking.check_step(her, step)
         if form.is_valid():
-            write(Act(account(request), form.cleaned_data["reason"]), her)
+            with trail.writing():
+                opened.check()
+                write(Act(account(request), form.cleaned_data["reason"]), her)
             messages.success(request, f"You have {step.value} {what}.")
             return redirect(back)
+    except Overtaken:
+        pass  # The page says by what.
     except Declined as declined:
         if not form.is_bound:
             messages.error(request, str(declined))
@@ -97,4 +119,4 @@ def _ask(
         form.add_error(None, str(declined))
     verb = step.name.lower()
     context = {"participant": her, "form": form, "button": f"{verb.title()} {what}", "back": back}
-    return render(request, f"review/sealing/{verb}.html", context | shown)
+    return render(request, f"review/sealing/{verb}.html", context | shown | {"opened": opened})

@@ -18,6 +18,7 @@ from uitn.review.record_actions import ask
 from uitn.review.sealing.open_work import open_on_form
 from uitn.review.sheet import Sheet
 from uitn.web.lookups import account, record_or_404
+from uitn.web.meanwhile import follows_corrections
 
 
 class SignForm(forms.Form):
@@ -41,6 +42,7 @@ class SignForm(forms.Form):
 
 
 @sensitive_post_parameters("password")
+@follows_corrections
 def sign(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpResponse:
     record, user = record_or_404(request, study_id, slug, pk, Right.SIGN), account(request)
 
