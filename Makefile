@@ -9,13 +9,14 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check \
 PYTEST := $(BIN)/pytest -n 2 --dist worksteal -rfEs
 
 .PHONY: help demo run test test-postgres lint lint-js bench fuzz lock screenshots backup-fixture
-.PHONY: prove-kills prove-full-disk prove-restarts prove-crowd
+.PHONY: histories prove-kills prove-full-disk prove-restarts prove-crowd
 
 help:
 	@echo "make demo           open a synthetic study"
 	@echo "make run            serve a real study, empty at first"
 	@echo "make test           run the tests on SQLite"
 	@echo "make test-postgres  run the integration tests on a throwaway PostgreSQL"
+	@echo "make histories      try long random histories on both databases, for a quarter of an hour"
 	@echo "make lint           check style, types, import layers and migrations"
 	@echo "make lint-js        check the style and types of the scripts (needs Node)"
 	@echo "make bench          measure speed against the targets (needs Chromium)"
@@ -42,6 +43,15 @@ test: .venv/.installed-dev
 test-postgres: .venv/.installed-dev
 	bash .ci/with-postgres $(PYTEST) --ignore tests/unit \
 		-m "not browser and not any_database" $(ARGS)
+
+# Another seed each time. To repeat a run: make histories HISTORIES_SEED=...
+histories: export HISTORIES ?= 40
+histories: export HISTORIES_STEPS ?= 60
+histories: export HISTORIES_SEED := $(shell date +%s)
+histories: .venv/.installed-dev
+	@echo "HISTORIES_SEED=$$HISTORIES_SEED"
+	$(BIN)/pytest tests/integration/test_long_histories.py
+	HISTORIES_ZONE=Europe/Berlin bash .ci/with-postgres $(BIN)/pytest tests/integration/test_long_histories.py
 
 # These load the settings, so they get a data folder that is no study's.
 lint: export UITN_DATA_DIR := .venv/lint-data

@@ -1,0 +1,338 @@
+"""The steps of a history. Each goes through the real services, and may well be refused."""
+
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+from functools import wraps
+
+import time_machine
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.utils import timezone
+from hypothesis import event
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, rule
+
+from tests import imports
+from tests.documents import changed
+from tests.histories import promises
+from tests.histories.open_work import open_work_can_be_reached
+from tests.histories.world import FACTS, PAPERS, SLIPS, START, VISITOR
+from tests.programs import Program
+from tests.study import every_row
+from uitn.audit.trail import Act
+from uitn.crf import catalogue
+from uitn.crf.document import canonical_document
+from uitn.crf.staff import Skill
+from uitn.records import (
+    actions,
+    corrections,
+    locking,
+    not_done,
+    participants,
+    rechecking,
+    signing,
+    storage,
+)
+from uitn.records.errors import Declined
+from uitn.records.models import FindingState, Record, StoredFinding
+from uitn.records.proposals import stored_document
+from uitn.records.registering import register
+from uitn.records.states import Status
+from uitn.registry.models import Account, Certification, Participant, Staff
+from uitn.review.double_entry import choosing, settling
+from uitn.review.double_entry.comparison import Comparison, Ruling, Side
+from uitn.review.double_entry.models import UNKEYED, UNSETTLED, SecondEntry, State
+from uitn.review.queries import threads
+from uitn.review.queries.models import Query
+
+ANY = st.integers(0, 29)
+KEYERS = st.sampled_from(["coordinator", "manager", "colleague", "deputy", "stranger"])
+MANAGERS = st.sampled_from(["manager", "manager", "manager", "deputy", "coordinator"])
+LEAVERS = st.sampled_from(["colleague", "coordinator", "deputy", "stranger"])
+INITIALS = st.sampled_from([VISITOR, "J-D", "MAB", "KLT"])
+SITE = st.sampled_from([0, 1])
+_MISFIT = 29  # This one choice in thirty takes a form whose status does not suit the step.
+
+
+class NothingToActOn(Exception):
+    pass
+
+
+def one_of(choices, number):
+    choices = list(choices)
+    if not choices:
+        raise NothingToActOn
+    return choices[number % len(choices)]
+
+
+def a_participant(number, **lookups):
+    return one_of(Participant.objects.filter(**lookups).order_by("pk"), number)
+
+
+def a_form(number, *statuses):
+    forms = Record.objects.order_by("created_at", "participant", "form")
+    suited = forms.filter(status__in=statuses) if statuses else forms.exclude(status=Status.VOIDED)
+    return one_of(forms if number == _MISFIT else suited, number)
+
+
+def a_second_entry(number, *states):
+    return one_of(SecondEntry.objects.filter(state__in=states).order_by("pk"), number)
+
+
+def with_a_slip(document, number):
+    """The document with one of the slips that fit it."""
+    slipped = []
+    for slip in SLIPS:
+        if next(iter(slip)).split(".")[0] in catalogue.forms[document["form"]].layout().root.by_key:
+            with suppress(KeyError, IndexError):
+                slipped.append(changed(document, slip))
+    return one_of(slipped, number)
+
+
+def document_of(record):
+    return stored_document(record, storage.load(record), {})
+
+
+def step(**strategies):
+    """A rule after which every promise is checked."""
+
+    def as_rule(take):
+        @rule(**strategies)
+        @wraps(take)
+        def checked(self, **drawn):
+            self.clock.shift(timedelta(seconds=1))
+            try:
+                take(self, **drawn)
+            except NothingToActOn:
+                return
+            except (Declined, PermissionDenied):
+                event(f"{take.__name__} refused")
+                changes = promises.differing_rows(self.moment.rows, every_row())
+                assert not changes, f"A refused step changed {changes}"
+            else:
+                event(f"{take.__name__} taken")
+                self.check()
+
+        return checked
+
+    return as_rule
+
+
+class History(RuleBasedStateMachine):
+    """Starts from `world` at `START`, and leaves the database as it found it."""
+
+    def __init__(self, world):
+        super().__init__()
+        self.world, self.ending = world, ExitStack()
+        storage._remembered.cache_clear()  # Histories reuse a form's id, version and time.
+        self.clock = self.ending.enter_context(time_machine.travel(START.timestamp(), tick=False))
+        self.ending.enter_context(transaction.atomic())
+        self.api = Program(world.manager)
+        self.moment = promises.Moment.now(self.api)
+
+    def teardown(self):
+        transaction.set_rollback(True)
+        self.ending.close()
+
+    def check(self):
+        before, after = self.moment, promises.Moment.now(self.api)
+        promises.the_trail_verifies()
+        promises.a_recheck_changes_nothing(self.world, after)
+        promises.sealed_versions_stand(before, after)
+        promises.nothing_done_reads_not_done(before, after)
+        promises.a_poll_misses_nothing(self.api, before, after)
+        with transaction.atomic():
+            open_work_can_be_reached(self.world)
+            transaction.set_rollback(True)
+        self.moment = replace(after, rows=every_row())
+
+    def user(self, who):
+        return Account.objects.get(pk=getattr(self.world, who).pk)
+
+    def act(self, who):
+        return Act(self.user(who), "A step of a history")
+
+    def a_paper(self, name, number):
+        paper = PAPERS[name]
+        her = a_participant(number, trial=catalogue.forms[paper["form"]].trial)
+        return paper | {"A1": her.study_id}
+
+    def save(self, who, document, *, confirm=False, **options):
+        tokens = self.world.tokens(document).values() if confirm else ()
+        reasons = dict.fromkeys(tokens, "The paper says so")
+        self.world.save(document, self.user(who), "As on paper", confirmations=reasons, **options)
+
+    # Keying
+
+    @step(who=KEYERS, paper=st.sampled_from(list(PAPERS)), her=ANY, complete=st.booleans())
+    def key(self, who, paper, her, complete):
+        self.save(who, self.a_paper(paper, her), confirm=complete, complete=complete)
+
+    @step(who=KEYERS, form=ANY, slip=ANY, confirm=st.booleans(), reopen=st.booleans())
+    def edit(self, who, form, slip, confirm, reopen):
+        self.save(who, with_a_slip(document_of(a_form(form)), slip), confirm=confirm, reopen=reopen)
+
+    @step(who=KEYERS, form=ANY)
+    def complete(self, who, form):
+        actions.complete_form(self.act(who), a_form(form, Status.INCOMPLETE))
+
+    @step(who=MANAGERS, finding=ANY)
+    def confirm_or_waive(self, who, finding):
+        found = StoredFinding.objects.filter(state=FindingState.OPEN).order_by("pk")
+        actions.accept_finding(self.act(who), one_of((f for f in found if f.blocks), finding))
+
+    @step(who=KEYERS, paper=st.sampled_from(list(PAPERS)), her=ANY)
+    def import_a_form(self, who, paper, her):
+        imports.store(self.user(who), [self.a_paper(paper, her)])
+
+    @step(who=KEYERS, form=ANY, slip=ANY)
+    def import_a_change(self, who, form, slip):
+        imports.store(self.user(who), [with_a_slip(document_of(a_form(form)), slip)])
+
+    @step(who=KEYERS, her=ANY, facts=st.sampled_from(FACTS))
+    def change_facts(self, who, her, facts):
+        her = a_participant(her)
+        participants.set_facts(self.act(who), her, replace(her.facts, **facts), confirmed=True)
+
+    @step(who=KEYERS, her=ANY, form=ANY)
+    def mark_not_done_or_expect_again(self, who, her, form):
+        her = a_participant(her)
+        spec = one_of(catalogue.forms_of(her.trial), form)
+        marked = her.not_done.filter(form=spec.code, withdrawn_at=None).exists()
+        (not_done.expect_again if marked else not_done.mark_not_done)(self.act(who), her, spec)
+
+    # Corrections
+
+    @step(who=MANAGERS, form=ANY)
+    def void(self, who, form):
+        actions.void_form(self.act(who), a_form(form))
+
+    @step(who=MANAGERS, form=ANY, her=ANY)
+    def move(self, who, form, her):
+        record = a_form(form)
+        corrections.move_form(self.act(who), record, a_participant(her, trial=record.spec.trial))
+
+    @step(who=MANAGERS, her=ANY, new=st.integers(1, 9))
+    def correct_an_id(self, who, her, new):
+        corrections.correct_study_id(self.act(who), a_participant(her), f"0100000{new}")
+
+    @step(who=MANAGERS, her=ANY)
+    def transfer(self, who, her):
+        her = a_participant(her)
+        (elsewhere,) = (site for site in self.world.sites if site != her.site)
+        corrections.transfer(self.act(who), her, elsewhere)
+
+    # The registry
+
+    def toggle_site(self, entry, site):
+        register(self.act("admin"), entry, set(entry.sites.all()) ^ {self.world.sites[site]})
+
+    @step(initials=INITIALS, site=SITE)
+    def add_or_take_a_staff_members_site(self, initials, site):
+        self.toggle_site(Staff.objects.get(pk=self.world.staff[initials].pk), site)
+
+    @step(initials=INITIALS, site=SITE)
+    def register_a_namesake(self, initials, site):
+        person = Staff(initials=initials, name=f"Namesake {Staff.objects.count()}")
+        register(self.act("admin"), person, [self.world.sites[site]])
+
+    @step(initials=INITIALS, skill=st.sampled_from(Skill.values))
+    def withdraw_or_restore_a_certification(self, initials, skill):
+        held = Certification.objects.get(staff=self.world.staff[initials], skill=skill)
+        held.withdrawn_from = None if held.withdrawn_from else date(2024, 1, 1)
+        register(self.act("admin"), held)
+
+    @step(who=LEAVERS)
+    def deactivate_or_reactivate(self, who):
+        account = self.user(who)
+        account.is_active = not account.is_active
+        register(self.act("admin"), account)
+
+    @step(who=LEAVERS, site=SITE)
+    def add_or_take_an_accounts_site(self, who, site):
+        self.toggle_site(self.user(who), site)
+
+    @step(who=KEYERS)
+    def rename_an_account(self, who):
+        account = self.user(who)
+        account.username += "x"
+        register(self.act("admin"), account)
+
+    # Queries and double entry
+
+    @step(who=MANAGERS, form=ANY)
+    def query_an_item(self, who, form):
+        threads.raise_query(self.act(who), a_form(form), "", "A1")
+
+    @step(who=MANAGERS, finding=ANY)
+    def query_a_finding(self, who, finding):
+        found = StoredFinding.objects.exclude(state=FindingState.RESOLVED).order_by("pk")
+        threads.query_findings(self.act(who), [one_of(found, finding).pk])
+
+    @step(who=KEYERS, query=ANY, move=st.sampled_from(threads.REPLIES))
+    def reply(self, who, query, move):
+        threads.reply(self.act(who), one_of(Query.objects.order_by("pk"), query), move)
+
+    @step(percent=st.sampled_from([100, 0]))
+    def draw_every_form_or_none(self, percent):
+        choosing.set_shares(self.act("manager"), dict.fromkeys(catalogue.forms, percent))
+
+    @step(form=ANY, keyer=LEAVERS)
+    def choose_for_a_second_entry(self, form, keyer):
+        record = a_form(form, Status.COMPLETE, Status.SIGNED)
+        choosing.choose(self.act("manager"), record, self.user(keyer))
+
+    @step(entry=ANY, keyer=LEAVERS)
+    def name_a_keyer(self, entry, keyer):
+        choosing.name_keyer(self.act("manager"), a_second_entry(entry, *UNKEYED), self.user(keyer))
+
+    @step(entry=ANY, slip=ANY)
+    def key_again(self, entry, slip):
+        entry = a_second_entry(entry, State.WAITING)
+        paper = canonical_document(entry.record.form, storage.load(entry.record))
+        settling.key_again(Act(entry.keyer), entry, with_a_slip(paper, slip))
+
+    @step(who=MANAGERS, entry=ANY, side=st.sampled_from([Side.SECOND, Side.FIRST]))
+    def settle(self, who, entry, side):
+        entry = a_second_entry(entry, State.DIFFERING)
+        rulings = dict.fromkeys(Comparison(entry).differences, Ruling(side))
+        settling.settle(self.act(who), entry, rulings, reopen=True)
+
+    @step(who=MANAGERS, entry=ANY)
+    def cancel_a_second_entry(self, who, entry):
+        choosing.cancel(self.act(who), a_second_entry(entry, *UNSETTLED))
+
+    # Signatures and locks
+
+    @step(form=ANY)
+    def sign(self, form):
+        record = a_form(form, Status.COMPLETE)
+        signing.sign_form(self.act("investigator"), record, record.version)
+
+    @step(who=MANAGERS, form=ANY)
+    def lock_a_form(self, who, form):
+        locking.lock_form(self.act(who), a_form(form, Status.COMPLETE, Status.SIGNED))
+
+    @step(who=MANAGERS, form=ANY)
+    def unlock_a_form(self, who, form):
+        locking.unlock_form(self.act(who), a_form(form, Status.LOCKED))
+
+    @step(who=MANAGERS, her=ANY)
+    def lock_a_participant_or_the_study(self, who, her):
+        locking.lock(self.act(who), None if her % 6 == 5 else a_participant(her))
+
+    @step(who=MANAGERS, lock=ANY)
+    def lift_a_lock(self, who, lock):
+        lock = one_of(locking.Lock.objects.order_by("pk"), lock)
+        locking.unlock(self.act(who), lock.participant)
+
+    # Time
+
+    @step(days=st.sampled_from([1, 2, 30, 100]))
+    def let_days_pass(self, days):
+        """To just after a local midnight. The day's first requests then run its rechecks."""
+        day = timezone.localdate() + timedelta(days)
+        self.clock.move_to(timezone.make_aware(datetime.combine(day, time(0, 1))).timestamp())
+        while rechecking.recheck_outdated():
+            pass

@@ -1,0 +1,90 @@
+"""What holds after every step of a history."""
+
+from collections import Counter
+from dataclasses import dataclass
+from urllib.parse import urlencode
+
+from django.db import transaction
+from django.utils import timezone
+
+from tests.study import every_row
+from uitn.records.models import Expectation, NotDone, Outcome, Record
+from uitn.records.seals import Lock, Signature
+from uitn.records.states import FINISHED, Status
+from uitn.verifying.study import verify
+
+
+@dataclass
+class Moment:
+    """The study between two steps."""
+
+    at: object
+    rows: dict
+    forms: dict  # as the API gives them, by id
+    signatures: dict
+    under_lock: set
+    finished: Counter
+
+    @classmethod
+    def now(cls, api):
+        forms = api.all("forms?limit=200") + api.all("forms?limit=200&status=voided")
+        locked = set(Lock.objects.values_list("participant", flat=True))
+        live = Signature.objects.filter(voided_at=None)
+        holders = Record.objects.values_list("pk", "participant")
+        return cls(
+            timezone.now(),
+            every_row(),
+            {form["id"]: form for form in forms},
+            {str(record): pk for record, pk in live.values_list("record", "pk")},
+            {str(pk) for pk, participant in holders if locked & {None, participant}},
+            Counter(Record.objects.filter(status__in=FINISHED).values_list("participant", "form")),
+        )
+
+
+def differing_rows(before, after):
+    return {
+        model.__name__: [row for row in after[model] if row not in rows] or "rows are gone"
+        for model, rows in before.items()
+        if rows != after[model]
+    }
+
+
+def the_trail_verifies():
+    report = verify()
+    assert report.verified, report.lines()
+
+
+def a_recheck_changes_nothing(world, now):
+    with transaction.atomic():
+        world.recheck()
+        changed = differing_rows(now.rows, every_row())
+        transaction.set_rollback(True)
+    assert not changed, f"A recheck changes {changed}"
+
+
+def sealed_versions_stand(before, after):
+    for pk, was in before.forms.items():
+        form = after.forms[pk]
+        signed = pk in before.signatures and before.signatures[pk] == after.signatures.get(pk)
+        locked = was["status"] == form["status"] == Status.LOCKED
+        if signed or locked or pk in before.under_lock & after.under_lock:
+            assert _content(form) == _content(was), f"A sealed {form['form']} has changed"
+
+
+def _content(form):
+    document = dict(form["document"])
+    return document.pop("record")["staff"], document
+
+
+def a_poll_misses_nothing(api, before, after):
+    changed = {pk for pk, form in after.forms.items() if form != before.forms.get(pk)}
+    since = urlencode({"updated_since": after.at.isoformat(), "limit": 200})
+    missed = changed - {form["id"] for form in api.all(f"forms?{since}")}
+    assert not missed, f"updated_since misses {[after.forms[pk]['form'] for pk in missed]}"
+
+
+def nothing_done_reads_not_done(before, after):
+    marked = set(NotDone.objects.filter(withdrawn_at=None).values_list("participant", "form"))
+    assert not marked & set(after.finished - before.finished), "A mark outlasts a completion"
+    shown = Expectation.objects.filter(outcome=Outcome.NOT_DONE).values_list("participant", "form")
+    assert not set(shown) & set(after.finished), "A finished form reads “Not done”"
