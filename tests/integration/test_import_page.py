@@ -96,3 +96,31 @@ def test_each_template_that_the_page_offers_can_be_had(study, client_of):
         client = client_of(user)
         for name, _ in client.get("/import/").context["templates"]:
             assert client.get(f"/import/templates/{name}.csv").status_code == 200
+
+
+def test_a_new_participant_and_form_show_their_values(study, client_of):
+    client = client_of(study.coordinator)
+    people = "study_id,trial,site,planned_randomization\n02000002,SISTEr,01,03/04/2003\n"
+    assert "03/04/2003 (March 4)" in upload(client, people, "participants.csv").text
+    assert ">617<" in upload(client, [f13(B4=617)]).text
+
+
+def test_erasing_is_counted_and_needs_a_tick_for_that_count(study, client_of):
+    study.set_facts(study.sister, popq_stage=1)
+    client, blank = client_of(study.coordinator), "study_id,popq_stage,uds_pvr\n02000001,,\n"
+    shown = upload(client, blank, "participants.csv")
+    assert "Erase 1 stored value<" in shown.text
+    shown = commit(client, shown)
+    assert "would erase 1 stored value." in shown.text
+    study.set_facts(study.sister, popq_stage=1, uds_pvr=30)
+    shown = commit(client, shown, erase=1)
+    assert "Erase 2 stored values<" in shown.text
+    assert " checked>" not in shown.text
+    assert "Stored 0 new and 1 changed." in commit(client, shown, erase=2).text
+
+
+def test_refused_rows_are_in_the_order_of_the_file(study, client_of):
+    ids = ["02000001", "02000009", "x"] * 4
+    shown = upload(client_of(study.coordinator), [f13(A1=each, B4="?") for each in ids])
+    places = [line.shown["place"] for line in shown.context["page"].rows]
+    assert places == [f"forms.jsonl, line {number}" for number in range(1, 13)]

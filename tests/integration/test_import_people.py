@@ -4,11 +4,12 @@ from datetime import date
 
 import pytest
 
-from tests.documents import f13
+from tests.documents import f13, f206
 from tests.imports import outcomes, preview, refusal, store
 from tests.study import declined, every_row
 from uitn.audit.models import TrailEntry
 from uitn.importing import committing
+from uitn.records.participant_trail import RANDOMIZED_ANYWAY
 from uitn.registry.models import Certification, Participant, Staff
 
 STAFF = "name,initials,sites,skill,first_day,withdrawn_from\n"
@@ -103,3 +104,32 @@ def test_a_withdrawal_needs_a_reason_and_rechecks_her_forms(study):
 )
 def test_a_staff_member_is_refused_with_the_cause(study, row, said):
     assert said in refusal(preview(study.admin, {"staff.csv": f"{STAFF}{row}\n"}))
+
+
+@pytest.mark.parametrize("study_id", ["02000001", "02000002"])
+@pytest.mark.parametrize("complete", [True, False])
+def test_a_randomization_is_judged_with_the_forms_that_come_with_it(study, study_id, complete):
+    files = {
+        "participants.csv": f"study_id,trial,site,randomized\n{study_id},SISTEr,01,03/20/2003\n",
+        "forms.jsonl": [f13(A1=study_id)],
+    }
+    plan = store(study.coordinator, files, complete=complete)
+    assert bool(plan.lines[0].warnings) is not complete
+    assert TrailEntry.objects.filter(action=RANDOMIZED_ANYWAY).exists() is not complete
+    assert Participant.objects.get(study_id=study_id).records.count() == 1
+
+
+def test_a_withdrawal_counts_its_forms_and_a_half_filled_row_counts_what_it_erases(study):
+    study.save(f13())
+    row = f"{STAFF}{study.staff['J-D'].name},J-D,{{}},stress,01/01/2000,{{}}\n"
+    plan = store(study.admin, {"staff.csv": row.format("01", "01/01/2001")})
+    assert (plan.erased, plan.lines[0].notes[0].message) == (0, "This withdrawal affects 1 form.")
+    assert preview(study.admin, {"staff.csv": row.format("", "")}).erased == 2
+
+
+def test_a_blanked_item_and_the_values_of_a_removed_row_count_as_erased(study):
+    study.save(f13())
+    assert preview(study.coordinator, [f13(B4=None)]).erased == 1
+    study.save(diary := f206())
+    event = diary["D"][0]["events"].pop()
+    assert preview(study.coordinator, [diary]).erased == len(event)

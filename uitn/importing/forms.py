@@ -10,13 +10,16 @@ from django.utils import timezone
 from uitn.audit.trail import Act
 from uitn.crf import checking
 from uitn.crf.alignment import Difference, differences
+from uitn.crf.answers import Answers
 from uitn.crf.catalogue import FormSpec
+from uitn.crf.codes import STRUCK
 from uitn.crf.document import rules as reading_rules
 from uitn.crf.findings import Finding, Severity
+from uitn.crf.row_naming import as_place
 from uitn.crf.rules import counted
 from uitn.crf.typed import Document
 from uitn.importing import matching
-from uitn.importing.lines import Alteration, Line
+from uitn.importing.lines import Alteration, Line, spelled_out
 from uitn.importing.sources import Incoming
 from uitn.records import history, states, storage
 from uitn.records.casebook import Casebook, LiveForm
@@ -106,6 +109,7 @@ class FormPlanner:
         blocking = _blocking(proposal)
         record.form = checked.spec.code
         record.status = Status.COMPLETE if self.complete and not blocking else Status.INCOMPLETE
+        line.values = _values(checked.answers)
         line.note(f"It will be stored as {record.status}.")
         _note_findings(line, incoming, blocking)
         self.claimed[record.pk] = line
@@ -119,7 +123,8 @@ class FormPlanner:
         form, checked = proposal.stored, proposal.checked
         assert form is not None
         record = form.record
-        altered = [_alteration(incoming, each) for each in proposal.differences()]
+        differing = list(proposal.differences())
+        altered = [_alteration(incoming, each) for each in differing]
         altered += self._staff_alterations(incoming, form.staff, proposal.named_staff, altered)
         # A rule that would now refuse a stored form says nothing against leaving it as it is.
         edited = bool(altered) or any(f.rule in _OF_READING for f in checked.findings)
@@ -147,6 +152,7 @@ class FormPlanner:
             line.note("The change voids its signature.")
         _note_findings(line, incoming, blocking)
         line.alterations, line.needs_reason = altered, edited and record.finished
+        line.erased = sum(map(_erased, differing))
         document["record"] |= {"id": str(record.pk), "version": record.version}
         reopen = record.finished and status == Status.INCOMPLETE
         line.plan(partial(self._saver(checked.spec, document), reopen=reopen), new=False)
@@ -253,6 +259,33 @@ def _what_differs(altered: list[Alteration]) -> str:
     return f" The file differs at “{altered[0].item}” ({altered[0].place}){others}."
 
 
+def _row_values(row: Answers) -> str:
+    cells = ((each.key, row.shown(each.name)) for each in row.group.items)
+    return " · ".join(f"{key} {shown}" for key, shown in cells if shown)
+
+
+def _values(form: Answers) -> list[tuple[str, str]]:
+    """Each answered item of the form itself, then a line for each row."""
+    own = [
+        (f"{item.number} {item.label}", spelled_out(item, value))
+        for item in form.group.items
+        if (value := form.stored.get(item.name)) is not None
+    ]
+    return own + [
+        (f"{row.segment.number} {as_place(*row.row_names)}", _row_values(row))
+        for row in form.walk()
+        if row.segment
+    ]
+
+
+def _erased(difference: Difference) -> int:
+    left, right, item = difference.left, difference.right, difference.item
+    if item and right:
+        return int(right.stored.get(item.name) is None)
+    removed = left.walk() if left else ()
+    return sum(value not in (None, STRUCK) for row in removed for value in row.stored.values())
+
+
 def _alteration(incoming: Incoming, difference: Difference) -> Alteration:
     item, left, right = difference.item, difference.left, difference.right
     where = difference.place_against("the file")
@@ -266,6 +299,5 @@ def _alteration(incoming: Incoming, difference: Difference) -> Alteration:
     under = f", with the {counted(inner, 'row')} under it" * bool(inner)
     said = f"{where}: row {'added' if right else 'removed'}{under}"
     place = incoming.place_of(row.prefix + row.group.items[0].key) if right else incoming.place
-    cells = ((each.key, row.shown(each.name)) for each in row.group.items)
-    values = " · ".join(f"{key} {shown}" for key, shown in cells if shown)
+    values = _row_values(row)
     return Alteration(str(place), said, "" if right else values, values if right else "")

@@ -1,14 +1,18 @@
 """A preview's lines: what an import would do to each form, participant, staff member and site."""
 
 import hashlib
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.db import models
 
 from uitn.audit.trail import Act
+from uitn.crf.codes import Value
+from uitn.crf.items import Item
 from uitn.crf.typed import as_text
 from uitn.crf.unreadable import Unreadable, quoted
 from uitn.importing.sources import Fault, Incoming, Place
@@ -30,6 +34,18 @@ class Alteration(NamedTuple):
     new: str
 
 
+def spelled_out(item: Item, value: Value | None) -> str:
+    """With its month or its code's meaning in words, so that a misreading shows."""
+    words = f"{value:%B} {value.day}" if isinstance(value, date) else item.meaning(value)
+    shown = item.show(value)
+    return f"{shown} ({words})" if words and words != shown else shown
+
+
+def file_order(place: Place) -> tuple[str, int]:
+    number = re.search(r"\d+", place.row)
+    return place.file, int(number[0]) if number else 0
+
+
 @dataclass(eq=False)
 class Line:
     subject: str
@@ -45,6 +61,8 @@ class Line:
     # Lines that `store` writes with this one.
     carries: list["Line"] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # Committing with a reason confirms them.
+    values: list[tuple[str, str]] = field(default_factory=list)  # of a new one, with their labels
+    erased: int = 0  # how many stored values it blanks or removes
 
     @classmethod
     def of(cls, subject: str, incoming: Incoming) -> "Line":
@@ -71,7 +89,7 @@ class Line:
 
     def refuse(self, message: str, place: Place | None = None) -> "Line":
         self.outcome, self.store, self.alterations, self.notes = Outcome.REFUSED, None, [], []
-        self.needs_reason, self.warnings = False, []
+        self.needs_reason, self.warnings, self.values, self.erased = False, [], [], 0
         self.faults.append(Fault(place or self.place, message))
         return self
 
@@ -97,6 +115,7 @@ class Line:
         for key, (label, value) in new.items():
             if (was := old.get(key, (label, ""))[1]) != value:
                 self.alterations.append(Alteration(str(incoming.place_of(key)), label, was, value))
+                self.erased += not value
 
     def read(
         self, incoming: Incoming, key: str, reader: Callable[[str], Any], typed: object

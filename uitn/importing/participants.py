@@ -1,6 +1,6 @@
 """What an import would do to a participant and her facts."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -12,7 +12,7 @@ from uitn.crf.facts import FACT_ITEMS, MEDICATIONS, Facts, read_facts
 from uitn.crf.texts import read_study_id
 from uitn.crf.unreadable import Unreadable
 from uitn.exporting import layout
-from uitn.importing.lines import Line
+from uitn.importing.lines import Line, spelled_out
 from uitn.importing.sources import Incoming
 from uitn.records import participants, visibility
 from uitn.records.casebook import Casebook
@@ -85,6 +85,9 @@ def newcomer(
         return None
     her = Participant(study_id=study_id, trial=trial, site=site, enrolled_at=timezone.now())
     her.facts = facts
+    spelled = {key: spelled_out(item, getattr(facts, key)) for key, item in FACT_ITEMS.items()}
+    listed = [(label, spelled.get(key, value)) for key, (label, value) in _shown(facts).items()]
+    line.values = [each for each in (("Screened before as", earlier), *listed) if each[1]]
     line.note(f"She will be enrolled in {trial} at site {site.code}.")
     return her, earlier
 
@@ -93,11 +96,32 @@ def plan_enrolment(line: Line, her: Participant, earlier: str) -> None:
     def store(act: Act) -> None:
         site, before = linked(her, earlier)
         enrolled = participants.enrol(act, her.study_id, her.trial, site, before)
-        participants.set_facts(act, enrolled, her.facts, confirmed=True)
+        participants.set_facts(act, enrolled, her.facts, forms_follow=True)
 
-    if her.randomized:
-        line.warn("she is randomized before any form here shows her as eligible.")
     line.plan(store, new=True)
+
+
+def plan_randomization(
+    line: Line, incoming: Incoming, casebook: Casebook, forms: list[Line]
+) -> None:
+    """Judged on her forms as the import leaves them, so they are stored with her or not at all."""
+    standing = casebook.foresee_standing()
+    if standing.eligibility != Eligibility.ELIGIBLE:
+        said = f"the participant is not shown as eligible on that date. {standing.reason}"
+        line.warn(said, incoming.place_of("randomized"))
+    line.carries = [each for each in forms if each.writes]
+    steps: list[Callable[[Act], object]] = [e.store for e in (line, *line.carries) if e.store]
+    study_id, confirmed = casebook.participant.study_id, bool(line.warnings)
+
+    def store(act: Act) -> None:
+        for step in steps:
+            step(act)
+        her = Participant.objects.get(study_id=study_id)
+        participants.judge_randomization(act, her, her.standing, confirmed=confirmed)
+
+    for each in line.carries:
+        each.store = None
+    line.store = store
 
 
 def linked(her: Participant, earlier: str) -> tuple[Site, Participant | None]:
@@ -134,14 +158,13 @@ def plan_change(
         line.refuse(lock or "Her standing is hidden from you, so you cannot randomize her.")
         return
     line.compare(incoming, _shown(old), _shown(facts))
+    if facts.discharge_medications:  # A list that is emptied has been counted, as one value.
+        line.erased += max(0, len(old.discharge_medications) - len(facts.discharge_medications))
     her.facts = facts
     if participants.changes_randomization(old, facts):
         line.needs_reason = True
         line.note(
             "Changing a date of randomization needs a reason.", incoming.place_of("randomized")
         )
-    if randomizes and (standing := casebook.foresee_standing()).eligibility != Eligibility.ELIGIBLE:
-        said = f"she is not shown as eligible on that date. {standing.reason}"
-        line.warn(said, incoming.place_of("randomized"))
-    set_facts = partial(participants.set_facts, based_on=old, confirmed=bool(line.warnings))
+    set_facts = partial(participants.set_facts, based_on=old, forms_follow=True)
     line.plan(lambda act: set_facts(act, her, facts), new=False)

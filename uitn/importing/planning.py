@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from datetime import date
 from graphlib import CycleError, TopologicalSorter
 
 from django.core.exceptions import PermissionDenied
@@ -13,7 +14,7 @@ from uitn.crf.document import read_id
 from uitn.crf.texts import read_study_id
 from uitn.importing import participants
 from uitn.importing.forms import FormPlanner
-from uitn.importing.lines import Line, Outcome
+from uitn.importing.lines import Line, Outcome, file_order
 from uitn.importing.moving import Move
 from uitn.importing.roster import Roster, read_uuid
 from uitn.importing.sources import Fault, Incoming, Place, Sources
@@ -55,6 +56,14 @@ class Plan:
     @property
     def needs_reason(self) -> bool:
         return any(line.needs_reason for line in self.lines)
+
+    @property
+    def erased(self) -> int:
+        return sum(line.erased for line in self.lines)
+
+    @property
+    def in_file_order(self) -> list[Line]:
+        return sorted(self.lines, key=lambda line: file_order(line.place))
 
 
 @dataclass
@@ -164,10 +173,10 @@ class _Planner:
         if her and not self.user.may(Right.KEY, her.site_id):
             return dossier.refuse(f"{study_id} is enrolled at a site that is not yours.", unknown)
         if her:
-            casebook = Casebook(her)
+            casebook, randomized = Casebook(her), her.randomized
             if dossier.own:
                 participants.plan_change(*dossier.own, casebook, self.user, lock)
-            return self._plan_forms(dossier, casebook, lock)
+            return self._plan_forms(dossier, casebook, lock, randomized)
         if dossier.own is None or lock:
             return dossier.refuse(lock, lock or f"{unknown} Enrol or import her first.")
         return self._plan_newcomer(study_id, dossier, *dossier.own)
@@ -180,11 +189,14 @@ class _Planner:
             self.move.plan(line, own, new, dossier.forms)
         else:
             participants.plan_enrolment(line, *new)
-            self._plan_forms(dossier, Casebook(new[0]), "")
+            self._plan_forms(dossier, Casebook(new[0]), "", None)
         if not line.refused:
             self.planned.add(study_id)
 
-    def _plan_forms(self, dossier: _Dossier, casebook: Casebook, lock: str) -> None:
+    def _plan_forms(
+        self, dossier: _Dossier, casebook: Casebook, lock: str, randomized: date | None
+    ) -> None:
+        """`randomized` is her date as it is stored, before the import."""
         her, planner = casebook.participant, FormPlanner(self.user, casebook, lock, self.complete)
         for line, spec, incoming in dossier.forms:
             try:
@@ -194,6 +206,15 @@ class _Planner:
                     planner.plan(line, spec, incoming)
             except Declined as cause:
                 line.refuse(str(cause))
+        if dossier.own and her.randomized not in (None, randomized):
+            # A form given twice with other values is refused after it has joined the casebook.
+            doubled = {pk for pk, line in planner.claimed.items() if line.refused}
+            casebook.forms = [
+                form
+                for form in casebook.forms
+                if not (form.record.pk in doubled and form.record._state.adding)
+            ]
+            participants.plan_randomization(*dossier.own, casebook, [f[0] for f in dossier.forms])
 
 
 def _study_id(line: Line, incoming: Incoming, key: str, about: dict[str, object] | None) -> str:

@@ -13,7 +13,7 @@ from django.utils import timezone
 from uitn.audit import trail
 from uitn.crf.files import UnreadableFile
 from uitn.importing import reading
-from uitn.importing.lines import Line
+from uitn.importing.lines import Line, file_order
 from uitn.importing.models import Preview, ShownLine, Upload
 from uitn.importing.planning import Plan
 from uitn.importing.sources import Fault, Place, Sources
@@ -42,7 +42,9 @@ def _shown(line: Line) -> dict[str, Any]:
         "subject": storable(line.subject),
         "place": storable(line.place),
         "alterations": [list(map(storable, each)) for each in line.alterations],
-        "faults": _messages(line.faults),
+        "faults": _messages(sorted(line.faults, key=lambda fault: file_order(fault.place))),
+        "read": [list(map(storable, each)) for each in line.values],
+        "erased": line.erased,
         "notes": _messages(line.notes),
     }
 
@@ -59,6 +61,7 @@ def keep(preview: Preview, plan: Plan, uploads: Iterable[Upload] = ()) -> None:
         "faults": _messages(plan.faults),
         "notes": _messages(plan.notes),
         "needs_reason": plan.needs_reason,
+        "erased": plan.erased,
         "moves_study": plan.moves_study,
     }
     lines = [
@@ -69,7 +72,7 @@ def keep(preview: Preview, plan: Plan, uploads: Iterable[Upload] = ()) -> None:
             record_id=line.record_id,
             shown=_shown(line),
         )
-        for line in plan.lines
+        for line in plan.in_file_order
     ]
     with trail.writing():
         Preview.objects.filter(made_at__lte=preview.made_at - KEPT_FOR).delete()

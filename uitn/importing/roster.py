@@ -13,6 +13,7 @@ from uitn.audit.trail import Act
 from uitn.crf import kinds
 from uitn.crf.dates import show_date
 from uitn.crf.document import read_id
+from uitn.crf.rules import counted
 from uitn.crf.staff import Skill
 from uitn.crf.texts import read_initials, read_text
 from uitn.crf.unreadable import Unreadable
@@ -21,6 +22,7 @@ from uitn.importing.participants import read_site
 from uitn.importing.sources import Incoming
 from uitn.records import arrivals, registering
 from uitn.records.errors import Declined
+from uitn.records.uncovering import forms_uncovered
 from uitn.registry import doubts
 from uitn.registry.models import Account, Certification, Site, Staff
 from uitn.registry.roles import Right
@@ -158,6 +160,8 @@ class Roster:
         line.compare(incoming, old, new)
         line.needs_reason = any(str(p.pk) in old and old[str(p.pk)] != new[str(p.pk)] for p in held)
         codes = [site.code for site in sites]
+        if stored:
+            _note_losses(line, stored, codes, held)
         if not self.move:  # A study moves as it is.
             self._question(line, staff, stored, held)
 
@@ -240,6 +244,25 @@ class Roster:
                 line.refuse(fault, incoming.place_of(f"{at}first_day"))
             held.append(period)
         return held
+
+
+def _note_losses(line: Line, stored: Staff, codes: list[str], held: list[Certification]) -> None:
+    """What a blank cell takes from a stored staff member, and what a withdrawal touches."""
+    # The preview shows all her sites as one value, and each certification as one.
+    line.erased = sum(site.code not in codes for site in stored.sites.all())
+    before = {each.pk: each for each in stored.certifications.all()}
+    withdraws = changes = False
+    for period in held:
+        if (was := before.get(period.pk)) is None:
+            continue
+        line.erased += sum(bool(getattr(was, day)) and not getattr(period, day) for day in _DAYS)
+        withdraws |= period.withdrawn_from not in (None, was.withdrawn_from)
+        changes |= _terms(period) != _terms(was)
+    count = forms_uncovered(stored, held) if changes else 0
+    if count or withdraws:
+        line.note(
+            f"This {'withdrawal' if withdraws else 'change'} affects {counted(count, 'form')}."
+        )
 
 
 def _terms(period: Certification) -> list[object]:

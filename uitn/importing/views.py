@@ -10,6 +10,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
 
 from uitn.crf import catalogue
+from uitn.crf.rules import counted
 from uitn.importing import committing, planning, previews
 from uitn.importing.lines import Outcome
 from uitn.importing.models import Preview, Upload
@@ -26,6 +27,7 @@ _MOST_NAMES = 5
 class CommitForm(forms.Form):
     reason = forms.CharField(required=False, max_length=1000)
     good_only = forms.BooleanField(required=False)
+    erase = forms.IntegerField(required=False)  # how many values the user agreed to erase
     shown_at = forms.CharField(required=False)
 
 
@@ -92,6 +94,12 @@ def _commit(request: HttpRequest, found: Preview, chosen: dict[str, Any]) -> Htt
     plan = planning.plan(user, sources, complete=found.complete)
     if plan.needs_reason and found.summary["needs_reason"] and not chosen["reason"]:
         raise Declined("Nothing was stored. Give a reason: some of these changes need one.")
+    if plan.erased > (chosen["erase"] or 0):
+        previews.keep(found, plan)  # The count may have grown since she was shown it.
+        raise Declined(
+            f"Nothing was stored. This import would erase {counted(plan.erased, 'stored value')}."
+            " Look at the changes, then check the box beside the button to agree."
+        )
     reason, seen = previews.reason_for(found, chosen["reason"]), previews.marks(found)
     try:
         done = committing.commit(user, plan, reason, seen=seen, good_only=chosen["good_only"])

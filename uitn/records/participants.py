@@ -14,6 +14,7 @@ from uitn.crf.unreadable import Unreadable, quoted
 from uitn.records.acts import actor, check_unlocked, reread
 from uitn.records.casebook import Casebook
 from uitn.records.errors import Declined, NeedsConfirmation, check_reason
+from uitn.records.models import Standing
 from uitn.records.participant_trail import RANDOMIZED_ANYWAY, described, log
 from uitn.records.visibility import sees_standing
 from uitn.registry.models import Participant, Site
@@ -78,11 +79,14 @@ def set_facts(
     *,
     based_on: Facts | None = None,
     confirmed: bool = False,
+    forms_follow: bool = False,
 ) -> Participant:
     """Replace her facts, and recheck her forms.
 
     Randomizing someone who is not eligible raises `NeedsConfirmation`, unless it is `confirmed`
     with a reason. Given the facts that the user saw, a change made since then is not overwritten.
+    With `forms_follow`, the caller stores her forms in the same transaction, and then calls
+    `judge_randomization` itself.
     """
     for key, fault in sorted(implausible(facts).items()):
         raise Declined(f"{FACT_ITEMS[key].label}: {fault}")
@@ -104,10 +108,17 @@ def set_facts(
         participant.save()
         log(act, "facts changed", participant, before, described(participant))
         standing = Casebook(participant).recheck(act)
-        if newly_randomized and standing.eligibility != Eligibility.ELIGIBLE:
-            if not confirmed:
-                raise NeedsConfirmation(f"She is not eligible on that date. {standing.reason}")
-            check_reason(act.reason, "randomizing someone who is not shown as eligible")
-            shown = {"standing": f"{Eligibility(standing.eligibility).label}. {standing.reason}"}
-            log(act, RANDOMIZED_ANYWAY, participant, {}, shown)
+        if newly_randomized and not forms_follow:
+            judge_randomization(act, participant, standing, confirmed=confirmed)
     return participant
+
+
+def judge_randomization(
+    act: Act, participant: Participant, standing: Standing, *, confirmed: bool
+) -> None:
+    if standing.eligibility != Eligibility.ELIGIBLE:
+        if not confirmed:
+            raise NeedsConfirmation(f"She is not eligible on that date. {standing.reason}")
+        check_reason(act.reason, "randomizing someone who is not shown as eligible")
+        shown = {"standing": f"{Eligibility(standing.eligibility).label}. {standing.reason}"}
+        log(act, RANDOMIZED_ANYWAY, participant, {}, shown)

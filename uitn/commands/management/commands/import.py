@@ -8,6 +8,7 @@ from django.core.management import CommandError, CommandParser
 from uitn.commands.on_a_study import StudyCommand
 from uitn.commands.progress import counting
 from uitn.crf.files import UnreadableFile
+from uitn.crf.rules import counted
 from uitn.crf.unreadable import quoted
 from uitn.importing import committing, planning, previews, reading
 from uitn.importing.lines import Line, Outcome
@@ -57,7 +58,7 @@ class Command(StudyCommand):
         with counting("Checking") as progress:
             digest, sources = reading.digest_of(files), reading.read(files)
             plan = planning.plan(user, sources, complete=options["complete"], progress=progress)
-        self._show(plan)
+        self._show(plan, values=not options["commit"])
         if plan.faults:
             raise CommandError("Nothing was stored: mend the files first.", returncode=_UNREADABLE)
         # The preview is remembered, so that a commit can tell what has changed since.
@@ -92,11 +93,15 @@ class Command(StudyCommand):
             raise CommandError(committing.report(plan, done))
         self.stdout.write(committing.report(plan, done))
 
-    def _show(self, plan: Plan) -> None:
+    def _show(self, plan: Plan, *, values: bool) -> None:
         self._messages("", [*plan.faults, *plan.notes])
         for outcome in (Outcome.NEW, Outcome.CHANGED, Outcome.REFUSED):
-            for line in (each for each in plan.lines if each.outcome == outcome):
+            for line in (each for each in plan.in_file_order if each.outcome == outcome):
                 self._show_line(line)
+                for label, value in line.values if values else ():
+                    self._say(f"  {label}: {value}")
+        if plan.erased:
+            self.stdout.write(f"This erases {counted(plan.erased, 'stored value')}.")
         if plan.moves_study:
             self.stdout.write("This moves a whole study in, with its statuses and waivers.")
         counts = plan.counts
