@@ -95,3 +95,12 @@ def test_a_missing_time_and_a_dash_are_corrected_on_an_expired_form(study, open_
         answer.fill("She is sure of it")
     save(page, "Control+Enter")
     assert [study.document(record)[key] for key in ("B1", "E4", "E5")] == [1, 1, 8]
+
+
+def test_a_declined_confirmation_leads_to_its_question_once_the_reason_is_given(study, open_as):
+    _, page = correcting(study, open_as)
+    cell(page, "days.3.lines.4.accident_time").fill("m")
+    cell(page, "_reason").fill("Misread")
+    save(page, "Control+Enter")
+    expect(page.locator("#findings .confirm").first).to_be_focused()
+    expect(page.locator("#declined")).to_be_in_viewport(ratio=1)

@@ -196,6 +196,8 @@ def test_she_saves_again_after_a_lost_reply_and_is_told_of_a_signature(study, op
     cell(page, "_reason").fill("Misread")
     save(page)
     expect(page.locator("#declined")).to_contain_text("investigator signed it")
+    page.wait_for_selector("#entry.measured")
+    expect(page.locator("#declined")).to_be_in_viewport(ratio=1)  # Or she saves again, unwarned.
     assert Record.objects.get().status == "signed"
     save(page)
     assert Record.objects.get().status == "complete"
@@ -211,3 +213,17 @@ def test_moving_on_after_a_save_in_place_makes_no_draft(study, open_as, client_o
     cell(page, "A3").focus()
     page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done, 50)))")
     assert (sent, Draft.objects.count()) == ([], 0)
+
+
+def test_why_a_save_was_declined_stays_in_sight(study, open_as):
+    record = study.save(documents.f13(), complete=True).record
+    page = open_screen(open_as(study.coordinator), record.url("edit-form"))
+    corrections.correct_study_id(Act(study.manager, "Misread"), study.sister, "02000077")
+    cell(page, "B3").fill("150")
+    expect(page.locator("#draft-status")).to_contain_text("is now 02000077")
+    assert page.locator("p:has(#draft-status)").evaluate("p => p.scrollWidth <= p.clientWidth")
+    save(page)
+    page.wait_for_selector("#entry.measured")
+    expect(cell(page, "_reason")).to_be_focused()
+    page.keyboard.type("Misread")
+    expect(page.locator("#declined")).to_be_in_viewport(ratio=1)

@@ -56,6 +56,7 @@ def test_a_namesake_and_her_doubled_certification_are_confirmed_first(study, ope
         page.fill(f"[name=certifications-{row}-first_day]", "1/1/2004")
     save(page)
     expect(page.get_by_role("alert")).to_contain_text(["already in the registry", "repeats"])
+    expect(page.get_by_text("repeats the one")).to_have_count(1)
     assert Staff.objects.filter(name=name).count() == 1
     page.get_by_role("button", name="Confirm").first.click()
     expect(page.locator(".messagelist")).to_contain_text("Saved J-D")

@@ -30,7 +30,7 @@ def about_certifications(
     for period in proposed:
         others = [p for p in after.values() if p.pk != period.pk and p.skill == period.skill]
         doubts += _doubts(before.get(period.pk), period, list(filter(_ever_counts, others)))
-    return doubts
+    return list(dict.fromkeys(doubts))  # Two new twins each repeat the other.
 
 
 def _end(period: Certification) -> date:

@@ -50,11 +50,12 @@ class Screen {
     const linked = byId(location.hash.slice(1)) ?? byId(`item-${path}`);
     if (linked && this.goTo(linked)) return;
     const refused = this.checks.shown.some(({ state }) => state === "refused");
-    const question = byId("declined") && !refused && (byId("declined").querySelector("input") ?? byId("reason"));
     const worst = byId("findings")?.querySelector("li");
+    const reason = worst && byId("reason")?.value ? null : byId("reason");
+    const question = byId("declined") && !refused && (byId("declined").querySelector("input") ?? reason);
     const attention = question || (worst?.querySelector(".confirm") ?? worst?.querySelector("a"));
     const stops = this.form.shape.cells.filter(isStop);
-    if (attention) attention.focus();
+    if (attention) attention.focus({ preventScroll: attention === reason });
     else focusOn(stops.find((cell) => !cell.text && !this.checks.judged) ?? stops[0]);
   }
 
@@ -216,6 +217,7 @@ class Screen {
     onCell("focusin", (cell) => this.entered(cell));
     onCell("focusout", (cell) => this.left(cell));
     on("focusout", () => { this.arrivedByEnter = false; });
+    on("focusin", ({ target }) => document.documentElement.classList.toggle("in-bar", !!target.closest(".entry-bar")));
     on("click", (event) => this.clicked(event));
     on("paste", (event) => this.pasted(event));
     on("submit", (event) => {
