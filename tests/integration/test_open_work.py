@@ -183,3 +183,12 @@ def test_a_moved_form_takes_its_queries_and_second_entries_along_in_the_trail(st
     assert "on F21 of" in stayed
     page = client_of(study.stranger).get("/audit/").text
     assert page.count(f"The form is now under {far}") == len(everything) - 1
+
+
+def test_a_query_that_is_hidden_from_the_only_coordinator_is_on_the_managers_home(study, client_of):
+    record = study.save(f13(), user=study.manager, complete=True).record
+    link = threads.raise_query(Act(study.manager, "Is it so?"), record, "", "B3").get_absolute_url()
+    assert link not in client_of(study.manager).get("/").text
+    choosing.choose(Act(study.manager), record, study.coordinator)
+    assert link not in client_of(study.coordinator).get("/").text
+    assert link in client_of(study.manager).get("/").text

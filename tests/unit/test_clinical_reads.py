@@ -44,6 +44,7 @@ EXCEPTIONS = {
     "review.double_entry.settling_page": ("TrailEntry", "The history of one second entry."),
     "review.double_entry.views": ("Draft Lock TrailEntry", "Own drafts, locks and the shares."),
     "review.past_rows": ("TrailEntry", "The earlier entries of forms whose entries are shown."),
+    "review.queries.showing": ("Blindfold", "It narrows the visible queries."),
     "review.record_page": ("Attribution", "The staff of one form."),
     "review.reports.keyed_forms": ("Record Signature", "Narrowed by the visible forms' filter."),
     "review.sealing.locks": ("TrailEntry", "The locks of one participant, or of the study."),

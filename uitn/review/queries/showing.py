@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import Exists, OuterRef, QuerySet
 
 from uitn.entry.remarks import Remark
-from uitn.records.models import Record
+from uitn.records.models import Blindfold, Record
 from uitn.registry.models import Account
 from uitn.review.queries.models import Query
 from uitn.review.queries.states import UNSETTLED, Move, QueryState
@@ -59,9 +59,10 @@ def answered_queries(user: Account) -> dict[str, Any]:
 
 
 def unattended_queries(user: Account) -> dict[str, Any]:
-    """The open queries that are on no coordinator's home page."""
+    """The open queries that may be on no coordinator's home page."""
+    blind = Blindfold.objects.filter(record__participant=OuterRef(OuterRef("record__participant")))
     coordinators = Account.objects.filter(
         is_active=True, is_coordinator=True, sites=OuterRef("record__participant__site")
-    )
+    ).exclude(pk__in=blind.values("user"))
     found = _oldest(user, QueryState.OPEN).filter(~Exists(coordinators), ~under_lock())
     return excerpt("queries", found)
