@@ -18,6 +18,7 @@ from waitress.server import create_server
 
 from uitn.backups.errors import BackupError
 from uitn.backups.saving import before_migrating
+from uitn.sheets.limits import MOST_UPLOAD_BYTES
 
 LOOPBACK, PORT = "127.0.0.1", 8000
 _HIGHEST_PORT = 65535
@@ -126,6 +127,7 @@ def _server(listener: socket.socket, workers: int) -> Any:
         threads=_THREADS,
         connection_limit=_MOST_CONNECTIONS,
         asyncore_use_poll=True,
+        max_request_body_size=MOST_UPLOAD_BYTES + 1,  # or it spools a gigabyte before we see it
         ident="uitn",
         clear_untrusted_proxy_headers=not settings.HTTPS,
     )

@@ -14,6 +14,7 @@ from uitn.crf.findings import Finding
 from uitn.crf.items import MOST_ROWS, Item
 from uitn.crf.unreadable import Unreadable, quoted
 from uitn.sheets import opening, tables
+from uitn.sheets.places import listed, spans
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,7 @@ class _Gathered:
     table: tables.Table
     rows: dict[Any, list[tables.Row]] = field(default_factory=dict)  # by date
     doubts: list[Doubt] = field(default_factory=list)
+    undated: list[tuple[tables.Row, Any]] = field(default_factory=list)  # with the date above
 
     def doubt(self, rule: str, row: tables.Row, header: str, text: str) -> None:
         self.doubts.append(Doubt(rule, row.number, self.table.column(header), text))
@@ -101,14 +103,26 @@ class _Gathered:
         if when and (when in self.rows or said or not faults):
             self.rows.setdefault(when, []).extend([row] if said and not faults else [])
         if when and said and not faults and not row.values.get("Date", "").strip():
-            self.doubt("no-date", row, "Date", f"is this line of {kinds.DATE.show(when)} too?")
+            self.undated.append((row, when))
         return when
+
+    def ask_about_dates(self) -> None:
+        """Where she dates only each day's first line, one note stands for all the questions."""
+        dated = [date for row in self.table.rows if (date := row.values.get("Date"))]
+        habit = len(self.undated) > max(len(dated) - len(set(dated)), 1)
+        if habit:
+            rows = listed("row", spans(row.number for row, _ in self.undated))
+            self.table.notes.append(f"has no date in {rows}. Each took the date above it.")
+        for row, when in self.undated:
+            if not (habit and (row.values.get("Void time") or row.values.get("Accident time"))):
+                self.doubt("no-date", row, "Date", f"is this line of {kinds.DATE.show(when)} too?")
 
 
 def abstract_file(file: opening.File) -> FromFile:
     gathered, above = _Gathered(_table(file)), None
     for row in gathered.table.rows:
         above = gathered.take(replace(row, values=without_dashes(row.values)), above)
+    gathered.ask_about_dates()
     segment = diary_layout().root.segments[0]
     if len(gathered.rows) > segment.most:
         raise UnreadableFile(f"has {len(gathered.rows)} dates. The limit is {segment.most}.")

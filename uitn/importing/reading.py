@@ -1,7 +1,7 @@
 """Files as `Sources`: tables, documents, and what a JSON export holds beside its forms."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import PurePosixPath
 
@@ -10,6 +10,7 @@ from uitn.exporting import json_files
 from uitn.importing import tables
 from uitn.importing.sources import Fault, Incoming, Place, Sources
 from uitn.importing.table_names import DEIDENTIFIED
+from uitn.sheets.limits import TooMuch
 from uitn.sheets.opening import File
 
 
@@ -30,6 +31,8 @@ def read(files: Sequence[File]) -> Sources:
     for file, text in gathered.json:
         try:
             _add_json(sources, file, text)
+        except TooMuch as cause:
+            return Sources(faults=[Fault(Place(file.name), f"It {cause}")])
         except UnreadableFile as cause:
             sources.faults.append(Fault(Place(file.name), f"It {cause}"))
     if cause_of_all := [fault for fault in sources.faults if fault.message.endswith(DEIDENTIFIED)]:
@@ -44,11 +47,17 @@ def read(files: Sequence[File]) -> Sources:
 def _add_json(sources: Sources, file: File, text: str) -> None:
     name = PurePosixPath(file.name).name
     if name == json_files.PARTICIPANTS:
-        sources.participants += _participants(file.name, text)
+        sources.participants += _counted(file, _participants(file.name, text))
     elif name == json_files.STUDY and json_files.FORMAT in text:
-        _add_study(sources, file.name, text)
+        _add_study(sources, file, text)
     elif text.strip() or name != json_files.FORMS:  # A study may have no forms yet.
-        sources.forms += _forms(sources, file.name, text)
+        sources.forms += _counted(file, _forms(sources, file.name, text))
+
+
+def _counted(file: File, found: Iterable[Incoming]) -> Iterator[Incoming]:
+    for each in found:
+        file.allowance.spend(documents=1)
+        yield each
 
 
 def _at_item(place: Place, path: str) -> Place:
@@ -79,7 +88,7 @@ def _participants(name: str, text: str) -> Iterator[Incoming]:
             yield _incoming({}, place, f"The line {cause}")
 
 
-def _add_study(sources: Sources, name: str, text: str) -> None:
+def _add_study(sources: Sources, file: File, text: str) -> None:
     study = one_object(text)
     if sources.study is not None:
         raise UnreadableFile("is that of a second export. Give one at a time.")
@@ -89,5 +98,8 @@ def _add_study(sources: Sources, name: str, text: str) -> None:
         listed = study.get(key) or []
         if not isinstance(listed, list) or not all(isinstance(each, dict) for each in listed):
             raise UnreadableFile(f"is damaged: “{key}” must be a list, as it was exported.")
-        found += [_incoming(each, Place(name, f"{key} {n}")) for n, each in enumerate(listed, 1)]
+        file.allowance.spend(documents=len(listed))
+        found += [
+            _incoming(each, Place(file.name, f"{key} {n}")) for n, each in enumerate(listed, 1)
+        ]
     sources.study = study

@@ -11,6 +11,7 @@ from uitn.exporting import layout
 from uitn.exporting.columns import Column, Role, Type
 from uitn.exporting.layout import Table
 from uitn.exporting.study_days import DAY_ZERO
+from uitn.sheets.delimited import SPECIAL
 from uitn.sheets.headers import Names, folded
 from uitn.sheets.tables import Sheet
 
@@ -59,6 +60,7 @@ def _kind(column: Column) -> Kind:
 def column_kinds(table: Table) -> dict[str, Kind]:
     """By header. A form's study ID may also stand under its item's number."""
     found = {column.name: _kind(column) for column in table.columns}
+    found |= {column.name + SPECIAL: _WORD for column in table.columns if column.special}
     return found | {c.item.key: c.item.kind for c in table.columns if c.item}
 
 

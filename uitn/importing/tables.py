@@ -11,10 +11,11 @@ from dataclasses import dataclass, field
 from uitn.crf import catalogue
 from uitn.crf.files import Decoded, UnreadableFile
 from uitn.exporting import json_files, layout
-from uitn.importing import table_forms, table_names, table_registry
+from uitn.importing import table_forms, table_loaded, table_names, table_registry
 from uitn.importing.sources import Fault, Place, Sources
 from uitn.importing.table_rows import Given
 from uitn.sheets.headers import folded
+from uitn.sheets.limits import Allowance, TooMuch
 from uitn.sheets.opening import File
 from uitn.sheets.tables import Sheet, Table, contents, read_table
 
@@ -74,13 +75,23 @@ def gather(files: Iterable[File]) -> Gathered:
         try:
             held = contents(file, names)
             if isinstance(held, Decoded):
+                _spend_on_json(file.allowance, held.text)
                 found.json.append((file, held.text))
                 found.notes += [(file.name, held.note)] if held.note else []
             else:
                 _add_sheets(found, file, held, tables)
+        except TooMuch as cause:
+            return Gathered(unread=[(file.name, str(cause))])
         except UnreadableFile as cause:
             found.unread.append((file.name, str(cause)))
     return found
+
+
+def _spend_on_json(allowance: Allowance, text: str) -> None:
+    """Before it is parsed: an object counts as a row, and a value as a cell."""
+    unindented = text.count("\n") - text.count("\n ") - text.count("\n\t")
+    rows = max(text.count("{"), unindented)
+    allowance.spend(rows=rows, cells=text.count(",") + text.count("["))
 
 
 def _accompanies(name: str) -> bool:
@@ -98,7 +109,9 @@ def _add_sheets(
         if sheet.header:
             headed = True
             try:
-                _add_sheet(found, sheet, tables)
+                _add_sheet(found, sheet, tables, file.allowance)
+            except TooMuch:
+                raise
             except UnreadableFile as cause:
                 found.unread.append((sheet.place, str(cause)))
         elif not sheet.delimiter:
@@ -112,7 +125,9 @@ def _add_sheets(
         )
 
 
-def _add_sheet(found: Gathered, sheet: Sheet, tables: Sequence[layout.Table]) -> None:
+def _add_sheet(
+    found: Gathered, sheet: Sheet, tables: Sequence[layout.Table], allowance: Allowance
+) -> None:
     table = table_names.table_of(sheet, tables)
     if table.name in table_names.NOT_IMPORTED:
         if sheet.lines:
@@ -122,8 +137,11 @@ def _add_sheet(found: Gathered, sheet: Sheet, tables: Sequence[layout.Table]) ->
         raise UnreadableFile(
             f"holds the table {table.name}, as {other.table.place} does. Give one at a time."
         )
+    if not table.segments and table is not layout.DISCHARGE_MEDICATIONS:
+        allowance.spend(documents=len(sheet.lines))
     read = read_table(sheet, table_names.column_kinds(table))
     _check_keys(table, read)
+    table_loaded.restore(table, read)
     found.tables[table.name] = Given(table, read)
     found.notes += [(sheet.place, note) for note in read.notes]
 

@@ -9,7 +9,7 @@ from datetime import date, datetime, time
 from uitn.crf import kinds
 from uitn.crf.characters import plain
 from uitn.crf.kinds import Kind
-from uitn.crf.texts import ID_DIGITS
+from uitn.crf.texts import ID_DIGITS, MOST_CHARACTERS
 from uitn.crf.times import HOUR, show_time
 from uitn.crf.typed import as_text
 from uitn.crf.unreadable import Unreadable, quoted
@@ -32,7 +32,22 @@ class Broken:
     fault: str
 
 
-Cell = str | int | float | datetime | time | Month | Broken
+@dataclass(frozen=True)
+class Labeled:
+    """A number that its format shows with words, such as 240 ml."""
+
+    number: str | float
+    before: str
+    after: str
+
+    def __str__(self) -> str:
+        return f"{self.before}{str(self.number).removesuffix('.0')}{self.after}".strip()
+
+
+Cell = str | int | float | datetime | time | Month | Broken | Labeled
+Line = tuple[int, list[Cell]]
+
+NO_VALUE = Broken("NA")  # without quotation marks, in a file that puts them around all its text
 
 _DATES = (kinds.DATE.name, kinds.APPROXIMATE_DATE.name)
 _NUMBERS = (kinds.OUNCES.name, kinds.MILLILITRES.name, kinds.COUNT.name, "code")
@@ -48,6 +63,9 @@ _AT_MIDNIGHT = re.compile(r"[ T](?:0?0:00(?::00(?:\.0+)?)?Z?|12:00(?::00)? ?AM)$
 _SERIAL_DATE = re.compile(r"[3-7]\d{4}(?:[.,]\d+)?")
 _PART_OF_A_DAY = re.compile(r"0?[.,]\d+")
 _BARE_TIME = re.compile(r"(\d\d?):\d\d")
+_TO_THE_SECOND = re.compile(r"(\d\d?):\d\d:\d\d")
+_BARE_NUMBER = re.compile(r"\+?[\d.,]+")
+_WORDINGS = re.compile(r" \[[0-9a-f]{16}](?: / |$)")
 
 
 @dataclass
@@ -64,8 +82,11 @@ class Habits:
     after_noon: bool = False
     before_one: bool = False  # a time from 1:00 to 12:59 with no AM or PM
     am_or_pm: bool = False
+    to_the_second: str = ""  # a time such as 2:15:00, which is read as 24-hour
+    late_to_the_second: bool = False
 
     def learn(self, kind: Kind, cells: Iterable[Cell]) -> None:
+        cells = list(cells)
         texts = (_tidy(cell) for cell in cells if isinstance(cell, str))
         if kind.name in _NUMBERS:
             self._learn_numbers(texts)
@@ -79,8 +100,13 @@ class Habits:
                 elif first != second:
                     self.either_first = self.either_first or match[0]
         elif kind is kinds.TIME:
+            self.am_or_pm |= any(isinstance(cell, time) for cell in cells)
             for text in texts:
-                if bare := _BARE_TIME.fullmatch(text):
+                if exact := _TO_THE_SECOND.fullmatch(text):
+                    self.late_to_the_second |= int(exact[1]) > 12
+                    if 1 <= int(exact[1]) < 12:
+                        self.to_the_second = self.to_the_second or text
+                elif bare := _BARE_TIME.fullmatch(text):
                     self.after_noon |= 12 < int(bare[1]) < 24
                     self.before_one |= 1 <= int(bare[1]) <= 12
                 else:
@@ -105,6 +131,8 @@ class Habits:
             notes.append(f"has dates such as {self.either_first}, which are read month first.")
         if self.whole_day_clock and self.before_one:
             notes.append("has times after 12:59 and no AM or PM, so its clock is read as 24-hour.")
+        elif self.to_the_second and not self.late_to_the_second:
+            notes.append(f"has times such as {self.to_the_second} with no AM or PM, read as AM.")
         return notes
 
 
@@ -114,16 +142,45 @@ def typed(cell: Cell, kind: Kind, habits: Habits) -> str:
         raise Unreadable(cell.fault)
     if isinstance(cell, datetime | time | Month):
         return _moment(cell, kind)
+    if isinstance(cell, Labeled):
+        whole = kind.unit or kind in (kinds.TEXT, kinds.STUDY_ID)
+        cell = str(cell) if whole else cell.number
     try:
         if kind is kinds.TEXT:
             return unicodedata.normalize("NFC", as_text(cell))
         text = _tidy(as_text(cell))
+        if code := _code_labeled(text, kind):
+            return code
         if kind.name in _NUMBERS:
             return _number(text, habits) if isinstance(cell, str) else text
         reader = _READERS.get(kind.name)
         return reader(text, habits) if reader else text
     except Unreadable as cause:
         raise Unreadable(f"{quoted(cell)} {cause}") from None
+
+
+def in_unit(text: str, unit: str) -> str:
+    """A bare number takes its column's unit. A special code, or a number with its own, does not."""
+    return f"{text} {unit}" if unit and _BARE_NUMBER.fullmatch(text) else text
+
+
+def _words(text: str) -> str:
+    return " ".join(plain(unicodedata.normalize("NFC", text)).replace("’", "'").casefold().split())
+
+
+def _code_labeled(text: str, kind: Kind) -> str:
+    """The code whose label this is, alone or with the code: "Not tested", "3 = Not tested"."""
+    if not kind.codes or not text or _BARE_NUMBER.fullmatch(text) or len(text) > MOST_CHARACTERS:
+        return ""
+    # An export joins a code's labels where wordings differ.
+    said = set(map(_words, _WORDINGS.split(text)))
+    found = []
+    for code, label in kind.codes.items():
+        words = re.escape(_words(label))
+        spelled = re.compile(rf"(?:\(?{code}[-\s.,:=)]+)?{words}|{words} \({code}\)")
+        if label and any(map(spelled.fullmatch, said)):
+            found.append(code)
+    return str(found[0]) if len(found) == 1 else ""
 
 
 def _tidy(text: str) -> str:

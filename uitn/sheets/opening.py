@@ -4,7 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
@@ -41,6 +41,8 @@ class File:
     name: str  # inside its folder or zip, if it has one
     read: Callable[[], bytes]
     alone: bool = True  # named by the user, and not just found in a folder or a zip
+    size: int = 0  # as its zip states it
+    allowance: limits.Allowance = field(default_factory=limits.Allowance, compare=False)
 
     @property
     def stem(self) -> str:
@@ -81,7 +83,10 @@ def files_in(name: str, stream: IO[bytes]) -> list[File]:
     kept = sorted(path for path in members if not any(map(_LITTER.match, path.parts)))
     if any(len(path.parts) > limits.MOST_FOLDER_DEPTH + 1 for path in kept):
         raise _too_deep()
-    return [File(str(path), partial(_unzip, archive, members[path]), alone=False) for path in kept]
+    return [
+        File(str(path), partial(_unzip, archive, members[path]), False, members[path].file_size)
+        for path in kept
+    ]
 
 
 def open_zip(data: bytes) -> zipfile.ZipFile:

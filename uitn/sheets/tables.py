@@ -7,12 +7,16 @@ from difflib import get_close_matches
 from itertools import islice
 
 from uitn.crf.files import Decoded, UnreadableFile, decode
+from uitn.crf.kinds import Kind
 from uitn.crf.unreadable import Unreadable, quoted
-from uitn.sheets import delimited, limits, opening
-from uitn.sheets.cells import Cell, Columns, Habits, typed
-from uitn.sheets.headers import Names, folded, letters
-from uitn.sheets.workbook import Line, worksheets
+from uitn.sheets import delimited, limits, opening, shorthand
+from uitn.sheets.cells import NO_VALUE, Broken, Cell, Columns, Habits, Line, in_unit, typed
+from uitn.sheets.headers import Names, folded
+from uitn.sheets.places import letters
+from uitn.sheets.workbook import marked_worksheets
 
+# What R and pandas call a first column of row numbers, once they have read it back.
+_ROW_NUMBERS = ("", "X", "...1", "Unnamed: 0")
 _HEAD_CHARACTERS = 256 * 1024
 _JSON_START = re.compile(r'[\s\ufeff]*[\[{]\s*["\[\]{}]')
 # No cell of a CSV file looks like this, since it would double its quotation marks.
@@ -56,11 +60,14 @@ class Table:
 
 def contents(file: opening.File, names: Iterable[str]) -> Decoded | Iterator[Sheet]:
     """A file's text if that is JSON, and otherwise its sheets."""
+    file.allowance.check(text=file.size)
     data, known = file.read(), Names(names)
     if opening.is_workbook(data):
         return _workbook_sheets(file, data, known)
     opening.refuse_other_formats(data)
+    file.allowance.spend(text=len(data))
     decoded = decode(data)
+    del data
     head = decoded.text[:_HEAD_CHARACTERS]
     if head.lstrip().startswith("<"):
         raise UnreadableFile("is XML or a web page. Save it as .xlsx or CSV.")
@@ -81,11 +88,15 @@ def sheets_of(file: opening.File, names: Iterable[str]) -> Iterator[Sheet]:
 
 
 def _workbook_sheets(file: opening.File, data: bytes, known: Names) -> Iterator[Sheet]:
-    for name, hidden, lines in worksheets(data):
+    for name, hidden, lines, markings in marked_worksheets(data, file.allowance):
+        widest = max((len(cells) for _, cells in lines), default=0)
+        file.allowance.spend(rows=len(lines), cells=len(lines) * widest)
         count, at = known.best_row(lines[: limits.MOST_TITLE_ROWS + 1])
         if count:
             notes = ["is hidden, and was read like the others."] * hidden + _above(lines, at)
-            yield Sheet(file.name, name, lines[at], lines[at + 1 :], notes=tuple(notes))
+            markings.complete_header(lines, at)
+            under, marked = markings.apply(lines[at], lines[at + 1 :])
+            yield Sheet(file.name, name, lines[at], under, notes=(*notes, *marked))
         elif lines:
             yield Sheet(file.name, name, None, [])
 
@@ -102,7 +113,12 @@ def _text_sheet(file: opening.File, decoded: Decoded, known: Names) -> Sheet:
     if not count:
         return Sheet(file.name, file.stem, None, [], delimiter)
     limits.check_table(text.count("\n"), text.count(delimiter))
-    lines = list(delimited.lines(text, delimiter))
+    lines, cells = [], 0
+    for line in delimited.lines(text, delimiter):
+        lines.append(line)
+        cells += len(line[1])
+        file.allowance.check(rows=len(lines), cells=cells)
+    file.allowance.spend(rows=len(lines), cells=cells)
     notes = (*filter(None, [decoded.note]), *_above(lines, at))
     return Sheet(file.name, file.stem, lines[at], lines[at + 1 :], delimiter, notes)
 
@@ -120,8 +136,20 @@ def read_table(sheet: Sheet, columns: Columns, *, others_allowed: bool = False) 
     known = Names(columns)
     # Joined files repeat their header.
     lines = [line for line in sheet.lines if not _repeats(line[1], header)]
+    if header[0] in _ROW_NUMBERS and not known.find(header[0]) and _numbers_rows(lines):
+        header = ["", *header[1:]]
     indexes = _indexes(header, lines, known, columns, table, others_allowed)
     table.columns = {name: letters(index) for name, index in indexes.items()}
+    by_index = {index: columns[name] for name, index in indexes.items()}
+    titles = {index: header[index] for index in by_index if not known.find(header[index])}
+    units = shorthand.take_units(titles, lines, by_index)
+    table.notes += [
+        f"has column {letters(index)} in {unit}, so its bare numbers were read as {unit}."
+        for index, unit in units.items()
+        if unit != by_index[index].unit
+    ]
+    for expand in (shorthand.blank_na, shorthand.drop_totals, shorthand.fill_dittos):
+        table.notes += expand(lines, by_index)
     habits = Habits(
         continental=sheet.delimiter == ";",
         commas_may_be_decimal=sheet.delimiter != ",",
@@ -131,10 +159,10 @@ def read_table(sheet: Sheet, columns: Columns, *, others_allowed: bool = False) 
     for name in distinct:
         habits.learn(columns[name], distinct[name])
     table.notes += habits.notes()
-    readers = [
-        (name, index, {cell: _read(cell, columns, name, habits) for cell in distinct[name]})
-        for name, index in indexes.items()
-    ]
+    readers = []
+    for name, index in indexes.items():
+        kind, unit = columns[name], units.get(index, "")
+        readers.append((name, index, {c: _read(c, kind, unit, habits) for c in distinct.pop(name)}))
     shape = _Shape(sheet, header, lines)
     for number, cells in lines:
         row = Row(number, {}, {})
@@ -144,7 +172,7 @@ def read_table(sheet: Sheet, columns: Columns, *, others_allowed: bool = False) 
                 if isinstance(value, str):
                     row.values[name] = value
                 else:
-                    row.faults[name] = str(value)
+                    row.faults[name] = value.fault
             elif not sheet.delimiter:  # A workbook does not store its blank cells.
                 row.values[name] = ""
         if fault := shape.fault(cells):
@@ -159,11 +187,16 @@ def read_table(sheet: Sheet, columns: Columns, *, others_allowed: bool = False) 
     return table
 
 
-def _read(cell: Cell, columns: Columns, name: str, habits: Habits) -> str | Unreadable:
+def _read(cell: Cell, kind: Kind, unit: str, habits: Habits) -> str | Broken:
     try:
-        return typed(cell, columns[name], habits)
+        return in_unit(typed(cell, kind, habits), "" if unit == kind.unit else unit)
     except Unreadable as cause:
-        return cause
+        return Broken(str(cause))
+
+
+def _numbers_rows(lines: list[Line]) -> bool:
+    """R and pandas number the rows in a first column that has no header."""
+    return all(str(cell).replace(".", "", 1).isdigit() for cell in _column(lines, 0))
 
 
 def _column(lines: list[Line], index: int) -> Iterator[Cell]:
@@ -188,7 +221,7 @@ def _indexes(
 ) -> dict[str, int]:
     indexes: dict[str, int] = {}
     for index, title in enumerate(header):
-        name = known.find(title)
+        name = known.heading(title)
         if name in indexes:
             raise UnreadableFile(
                 f"has the header {quoted(name)} twice, in columns {letters(indexes[name])} and"
@@ -196,7 +229,7 @@ def _indexes(
             )
         if name:
             indexes[name] = index
-        elif title != "" and any(cell != "" for cell in _column(lines, index)):
+        elif title != "" and any(cell not in ("", NO_VALUE) for cell in _column(lines, index)):
             unknown = f"has an unknown header, {quoted(title)}, in column {letters(index)}."
             if others_allowed or str(title).startswith("#"):
                 table.notes.append(f"{unknown} The column was not read.")
@@ -214,8 +247,7 @@ class _Shape:
     def __init__(self, sheet: Sheet, header: list[Cell], lines: list[Line]) -> None:
         self.width = len(header)
         self.unnamed = [index for index, title in enumerate(header) if title == ""]
-        # R and pandas number the rows in a first column that has no header.
-        if header[0] == "" and all(str(cell).isdigit() for cell in _column(lines, 0)):
+        if header[0] == "" and _numbers_rows(lines):
             self.unnamed.remove(0)
         # A delimiter at the end of every row moves nothing.
         shortest = min((len(cells) for _, cells in lines), default=0)
