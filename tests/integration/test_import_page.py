@@ -75,7 +75,7 @@ def test_an_upload_has_its_own_limit_for_those_who_import(study, client_of, clie
     assert upload(ours, content).context["counts"]["new"] == 1
     assert upload(client, content).status_code == 413
     over = ours.post("/import/", CONTENT_LENGTH=str(views.MOST_UPLOAD_BYTES + 1))
-    assert (over.status_code, "limit of 50 MB" in over.text) == (413, True)
+    assert (over.status_code, "limit of 32 MB" in over.text) == (413, True)
 
 
 def test_a_file_that_cannot_be_read_is_named_and_not_kept(study, client_of):

@@ -19,6 +19,7 @@ from uitn.importing.planning import Plan
 from uitn.importing.sources import Fault, Place, Sources
 from uitn.records.visibility import visible_records
 from uitn.registry.models import Account
+from uitn.sheets.limits import ON_THE_PAGE, Allowance
 from uitn.sheets.opening import files_in
 
 KEPT_FOR = timedelta(hours=24)
@@ -102,7 +103,8 @@ def sources_of(uploads: Sequence[Upload]) -> Sources:
         except UnreadableFile as cause:
             return Sources(faults=[Fault(Place(upload.name), f"It {cause}")])
     # Several are read as a folder is, so that all of an export's files can be chosen at once.
-    return reading.read([replace(f, alone=f.alone and len(uploads) == 1) for f in files])
+    alone, allowance = len(uploads) == 1, Allowance(ON_THE_PAGE)
+    return reading.read([replace(f, alone=f.alone and alone, allowance=allowance) for f in files])
 
 
 def reason_for(preview: Preview, given: str) -> str:

@@ -11,6 +11,7 @@ from django.core.exceptions import ValidationError
 
 from uitn.audit.trail import Act
 from uitn.crf import kinds
+from uitn.crf.characters import plain_words
 from uitn.crf.dates import show_date
 from uitn.crf.document import read_id
 from uitn.crf.rules import counted
@@ -39,7 +40,7 @@ def read_uuid(text: str) -> UUID:
 
 def _skill(text: str) -> str:
     for skill in Skill:
-        if text.casefold() in (skill.value, skill.label.casefold()):
+        if plain_words(text).casefold() in (skill.value, skill.label.casefold()):
             return skill.value
     raise Unreadable(f"is not a certification: {', '.join(Skill.values)}.")
 
@@ -85,7 +86,7 @@ class Roster:
         self.stored = {s.pk: s for s in Staff.objects.prefetch_related("sites", "certifications")}
         self.by_name: dict[tuple[str, str], list[Staff]] = defaultdict(list)
         for staff in self.stored.values():
-            self.by_name[staff.name.casefold(), staff.initials].append(staff)
+            self.by_name[doubts.name_key(staff.name), staff.initials].append(staff)
         self._known = dict(self.stored)  # with those who are planned
         self.staff_ids = {str(pk) for pk in self.stored}
         self.period_ids = set(Certification.objects.values_list("pk", flat=True))
@@ -149,9 +150,12 @@ class Roster:
         staff = copy(stored) or Staff(**({"id": pk} if pk else {}))
         for key, value in given.items():
             setattr(staff, key, value or "")
+        if stored and plain_words(stored.name) == plain_words(staff.name):
+            staff.name = stored.name  # A difference that nobody can see is no change.
         line.subject = f"Staff member {staff}"
         _validate(line, incoming, staff)
-        self._once(line, staff.pk if stored or pk else (staff.name.casefold(), staff.initials))
+        person = doubts.name_key(staff.name), staff.initials
+        self._once(line, staff.pk if stored or pk else person)
         sites = self._sites_of(line, incoming, stored)
         held = self._periods(line, incoming, staff, stored)
         old = _as_stored(stored)
@@ -196,7 +200,7 @@ class Roster:
     def _match(self, line: Line, pk: UUID | None, name: str, initials: str) -> Staff | None:
         if pk in self.stored:
             return self.stored[pk]
-        namesakes = self.by_name.get((name.casefold(), initials), [])
+        namesakes = self.by_name.get((doubts.name_key(name), initials), [])
         if len(namesakes) > 1 or (namesakes and pk and not self.move):
             line.refuse("It is not clear who this is: the registry has a namesake. Give her id.")
         return namesakes[0] if namesakes and not pk else None

@@ -17,10 +17,9 @@ from uitn.importing.models import Preview, Upload
 from uitn.records.errors import Declined
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
-from uitn.sheets.limits import MEGABYTE
+from uitn.sheets.limits import MEGABYTE, MOST_UPLOAD_BYTES
 from uitn.web.paging import page_of
 
-MOST_UPLOAD_BYTES = 50 * MEGABYTE
 _MOST_NAMES = 5
 
 

@@ -12,8 +12,8 @@ from django.views import defaults
 
 from uitn.crf.typed import MOST_BYTES
 from uitn.importing.planning import may_import
-from uitn.importing.views import MOST_UPLOAD_BYTES
 from uitn.registry.models import Account
+from uitn.sheets.limits import MOST_UPLOAD_BYTES
 from uitn.web import outages
 
 MEGABYTE = 1024 * 1024

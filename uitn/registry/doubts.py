@@ -3,14 +3,19 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
+from uitn.crf.characters import plain_words
 from uitn.crf.dates import show_date
 from uitn.registry.models import Certification, Staff
 
 
+def name_key(name: str) -> str:
+    return plain_words(name).casefold()
+
+
 def namesakes(staff: Staff, among: Iterable[Staff]) -> list[Staff]:
     """The others of that name. Their initials may differ, as when one lacks a middle name."""
-    name = staff.name.casefold().split()
-    return [each for each in among if each.pk != staff.pk and each.name.casefold().split() == name]
+    name = name_key(staff.name)
+    return [each for each in among if each.pk != staff.pk and name_key(each.name) == name]
 
 
 def about_staff(staff: Staff, among: Iterable[Staff]) -> list[str]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 
 from uitn.crf import kinds
-from uitn.crf.characters import plain
+from uitn.crf.characters import plain, plain_words
 from uitn.crf.kinds import Kind
 from uitn.crf.texts import ID_DIGITS, MOST_CHARACTERS
 from uitn.crf.times import HOUR, show_time
@@ -165,7 +165,7 @@ def in_unit(text: str, unit: str) -> str:
 
 
 def _words(text: str) -> str:
-    return " ".join(plain(unicodedata.normalize("NFC", text)).replace("’", "'").casefold().split())
+    return plain_words(text).casefold()
 
 
 def _code_labeled(text: str, kind: Kind) -> str:

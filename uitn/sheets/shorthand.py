@@ -26,7 +26,16 @@ def _holding(lines: list[Line], marks: frozenset[Cell]) -> list[Line]:
     return [line for line in lines if not marks.isdisjoint(line[1])]
 
 
-def blank_na(lines: list[Line], columns: Kinds) -> Iterator[str]:
+def expand(lines: list[Line], columns: Kinds, units: Mapping[int, str]) -> Iterator[str]:
+    """Write the lines out in full, in place. Yields a note on each thing that was assumed."""
+    for index, unit in units.items():
+        if unit != columns[index].unit:
+            yield f"has column {letters(index)} in {unit}, so its bare numbers were read as {unit}."
+    for step in (_blank_na, _drop_totals, _fill_dittos):
+        yield from step(lines, columns)
+
+
+def _blank_na(lines: list[Line], columns: Kinds) -> Iterator[str]:
     """R writes NA for a blank. Text or initials may really be NA, where nothing else is."""
     found = _holding(lines, frozenset([_NA, NO_VALUE]))
     words = {index for index, kind in columns.items() if kind.name in _WORDS}
@@ -49,7 +58,7 @@ def blank_na(lines: list[Line], columns: Kinds) -> Iterator[str]:
         yield f"has the text NA in {listed('row', spans(doubtful))}, {how}."
 
 
-def fill_dittos(lines: list[Line], columns: Kinds) -> Iterator[str]:
+def _fill_dittos(lines: list[Line], columns: Kinds) -> Iterator[str]:
     """In free text a quotation mark is a ditto only beside another ditto."""
     if not _holding(lines, _DITTOS):
         return
@@ -71,7 +80,7 @@ def fill_dittos(lines: list[Line], columns: Kinds) -> Iterator[str]:
         yield f"has ditto marks in {listed('row', spans(rows))}, read as the value above."
 
 
-def drop_totals(lines: list[Line], columns: Kinds) -> Iterator[str]:
+def _drop_totals(lines: list[Line], columns: Kinds) -> Iterator[str]:
     """A row of the word Total and numbers, which is of nobody and of no time."""
     placing = [i for i, kind in columns.items() if kind in (*_CARRIED, kinds.TIME)]
     words = {cell for _, cells in lines for cell in cells if isinstance(cell, str)}

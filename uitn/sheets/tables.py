@@ -143,13 +143,7 @@ def read_table(sheet: Sheet, columns: Columns, *, others_allowed: bool = False) 
     by_index = {index: columns[name] for name, index in indexes.items()}
     titles = {index: header[index] for index in by_index if not known.find(header[index])}
     units = shorthand.take_units(titles, lines, by_index)
-    table.notes += [
-        f"has column {letters(index)} in {unit}, so its bare numbers were read as {unit}."
-        for index, unit in units.items()
-        if unit != by_index[index].unit
-    ]
-    for expand in (shorthand.blank_na, shorthand.drop_totals, shorthand.fill_dittos):
-        table.notes += expand(lines, by_index)
+    table.notes += shorthand.expand(lines, by_index, units)
     habits = Habits(
         continental=sheet.delimiter == ";",
         commas_may_be_decimal=sheet.delimiter != ",",
