@@ -18,6 +18,7 @@ from waitress.server import create_server
 
 from uitn.backups.errors import BackupError
 from uitn.backups.saving import before_migrating
+from uitn.exporting.scratch import clear_abandoned
 from uitn.sheets.limits import MOST_UPLOAD_BYTES
 
 LOOPBACK, PORT = "127.0.0.1", 8000
@@ -142,6 +143,7 @@ def serve(host: str = LOOPBACK, port: int = PORT, workers: int = 1) -> None:
         if not os.environ.get("UITN_ALLOWED_HOSTS"):
             settings.ALLOWED_HOSTS = list(dict.fromkeys([*settings.ALLOWED_HOSTS, *names]))
         _settle_secret_key()
+        clear_abandoned()
         server = _server(listener, workers)
         connections.close_all()  # Each worker thread opens its own.
         # Waitress lets running requests finish after Ctrl+C; a service manager gets the same.

@@ -132,8 +132,12 @@ class History(RuleBasedStateMachine):
         self.moment = promises.Moment.now(self.api)
 
     def teardown(self):
-        transaction.set_rollback(True)
-        self.ending.close()
+        with self.ending:
+            try:
+                if not transaction.get_rollback():  # A step that broke the transaction has failed.
+                    promises.the_odm_trail_replays_to_its_snapshot()
+            finally:
+                transaction.set_rollback(True)
 
     def check(self):
         before, after = self.moment, promises.Moment.now(self.api)

@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 from django.db import transaction
 from django.utils import timezone
 
+from tests import odm
 from tests.study import every_row
 from uitn.records.models import Expectation, NotDone, Outcome, Record
 from uitn.records.seals import Lock, Signature
@@ -47,6 +48,11 @@ def differing_rows(before, after):
         for model, rows in before.items()
         if rows != after[model]
     }
+
+
+def the_odm_trail_replays_to_its_snapshot():
+    """Checked once, at the end: the trail then holds every step."""
+    odm.assert_replays(*odm.exported(statuses=Status.values))
 
 
 def the_trail_verifies():

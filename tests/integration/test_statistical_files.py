@@ -5,8 +5,6 @@ import runpy
 from collections import defaultdict
 from dataclasses import replace
 from datetime import UTC, datetime
-from importlib.util import find_spec
-from pathlib import Path
 
 import pandas as pd
 import pyreadstat
@@ -15,6 +13,7 @@ from lxml import etree
 
 from tests.awkward_study import LONG, LONG_LABEL, TEXTS, VOIDED, make_exports, needs_r, run_r
 from tests.exports import read_csv
+from tests.odm import ODM, assert_replays, schema
 from uitn.exporting import labelled_files, layout
 from uitn.exporting.columns import Column, Type
 from uitn.exporting.short_names import short_names, table_names
@@ -22,8 +21,6 @@ from uitn.exporting.transport import Field, write_transport
 from uitn.exporting.variables import is_number
 
 pytestmark = pytest.mark.django_db
-
-ODM = {"": "http://www.cdisc.org/ns/odm/v1.3"}
 
 
 @pytest.fixture(scope="module")
@@ -158,7 +155,7 @@ def test_r_reads_the_spss_and_sas_files(exports):
           same(raw$voided[1:5], c(-2, 0, -9, 8, NA)),
           same(events$time[1:5], c(0, 450, NA, 720, 1170) * 60),
           raw$time[3] == -9,
-          attr(raw$voided, "value.labels")[["Missing"]] == -9,
+          attr(raw$leaked, "value.labels")[["Not a void / not an accident"]] == -2,
           attr(raw, "variable.labels")[["voided"]] != "",
           as.Date(diary$C1 / 86400, origin = "1582-10-14") == "2005-06-01",
           is.na(diary$C2),
@@ -206,34 +203,48 @@ def cells_of(form):
         )
 
 
-def replayed(tree):
-    """By participant, form and row, the values that the file's instructions leave."""
+def rows_of(tree):
+    """A snapshot's values, by participant, form and row."""
     rows = defaultdict(dict)
     for subject in tree.iterfind("ClinicalData/SubjectData", ODM):
         for form in subject.iterfind("StudyEventData/FormData", ODM):
             for group, key in cells_of(form):
                 values = rows[subject.get("SubjectKey"), *key]
                 for item in group.iterfind("ItemData", ODM):
-                    name, act = item.get("ItemOID").split(".")[-1], item.get("TransactionType")
-                    assert (name in values) == (act in ("Update", "Remove"))
+                    name = item.get("ItemOID").split(".")[-1]
                     values[name] = item.get("Value") or item.findtext(".//FlagValue", None, ODM)
-                    if act == "Remove":
-                        del values[name]
     return {key: values for key, values in rows.items() if values}
 
 
 @pytest.mark.parametrize("path", ["odm/study.xml", "odm/trail.xml", "deidentified-odm/study.xml"])
 def test_odm_is_valid_and_refers_to_nothing_undefined(exports, path):
-    schemas = Path(find_spec("odmlib").origin).parent / "schemas/odm/1.3.2"
     tree = odm(exports, path)
-    etree.XMLSchema(file=str(schemas / "ODM1-3-2.xsd")).assertValid(tree)
+    schema().assertValid(tree)
     named = tree.xpath("//@*[contains(name(), 'OID') and name() != 'FileOID']")
     assert set(named) == set(tree.xpath("//@OID"))
     assert "02000003" not in tree.xpath("//@SubjectKey")  # She is another site's.
 
 
+def test_units_are_named_in_labels_however_long_and_in_odm(exports):
+    tree = odm(exports, "odm/study.xml")
+    readers = {"xpt": pyreadstat.read_xport, "dta": pyreadstat.read_dta, "sav": pyreadstat.read_sav}
+    found = set()
+    for name, table in exports.tables["odm"].items():
+        for column in (c for c in table.columns if c.item and c.item.kind.unit):
+            unit = column.item.kind.unit
+            for kind, read in readers.items():
+                path = exports.root / f"{kind}/{name}.{kind}"
+                _, meta = read(path, metadataonly=True, encoding="utf-8")
+                key = short_names(table.names)[column.name] if kind == "xpt" else column.name
+                assert meta.column_names_to_labels[key].endswith(f" ({unit})")
+            ref = tree.find(f".//ItemDef[@OID='IT.{name}.{column.name}']/MeasurementUnitRef", ODM)
+            defined = tree.find(f".//MeasurementUnit[@OID='{ref.get('MeasurementUnitOID')}']", ODM)
+            found.add((unit, defined.get("Name")))
+    assert found == {("oz", "ounces"), ("ml", "milliliters")}
+
+
 def test_odm_has_every_row_and_no_special_code_as_a_value(exports):
-    rows = replayed(odm(exports, "odm/study.xml"))
+    rows = rows_of(odm(exports, "odm/study.xml"))
     of = {n: [v for k, v in rows.items() if k[2] == f"IG.{n}"] for n in exports.tables["odm"]}
     assert {n: len(of[n]) for n in of} == {n: len(r) for n, r in exports.rows["odm"].items()}
     events = of["f206_d_events"][:5]
@@ -245,17 +256,12 @@ def test_odm_has_every_row_and_no_special_code_as_a_value(exports):
 
 def test_odm_trail_replays_to_the_data_and_says_who_and_why(exports):
     study, trail = odm(exports, "odm/study.xml"), odm(exports, "odm/trail.xml")
-    now, played = replayed(study), replayed(trail)
-    assert played.keys() == {key for key in now if key[2] not in ("IG.findings", "IG.measures")}
-    for key, values in played.items():
-        table = exports.tables["odm"][key[2].removeprefix("IG.")]
-        keyed = {c.name for c in table.columns if c.role == "data"} & now[key].keys()
-        assert values.items() <= now[key].items()
-        assert keyed <= values.keys()
+    assert_replays(study, trail)
     assert len(trail.xpath("//*[@ItemGroupOID][@TransactionType = 'Remove']")) == 1
-    audit = study.find(".//ItemData[@ItemOID='IT.f206_d.pads']/AuditRecord", ODM)
+    pads = trail.find(".//ItemData[@ItemOID='IT.f206_d.pads'][@TransactionType='Update']", ODM)
+    audit = pads.find("../../../../AuditRecord", ODM)
     user = audit.find("UserRef", ODM).get("UserOID")
-    assert study.findtext(f".//User[@OID='{user}']/LoginName", None, ODM) == "manager"
+    assert trail.findtext(f".//User[@OID='{user}']/LoginName", None, ODM) == "manager"
     assert audit.findtext("ReasonForChange", None, ODM) == "Misread␋<line>"
 
 

@@ -36,6 +36,7 @@ EXCEPTIONS = {
     "api.forms": ("Attribution", "The staff of one page of forms."),
     "api.queries": ("Message", "The threads of one page of queries."),
     "exporting.json_files": ("Attribution Lock StoredFinding", "Of the selected forms."),
+    "exporting.odm.subjects": ("Message Signature", "Of the selected forms."),
     "exporting.rows": ("Participant StoredFinding", "Of the selected forms, and their order."),
     "exporting.selection": ("NotDone", "Of the selected participants."),
     "pages.audit.filters": ("Record TrailEntry", "They narrow the visible entries."),

@@ -68,6 +68,12 @@ class Column:
         return self.type in (Type.CODE, Type.INTEGER, Type.DECIMAL, Type.DAYS)
 
     @property
+    def unit(self) -> str:
+        if self.measure:
+            return self.measure.unit
+        return self.item.kind.unit if self.item else ""
+
+    @property
     def guarded(self) -> bool:
         """Whether somebody's typing could make a cell look like a formula."""
         return self.type in (Type.TEXT, Type.PERSON) or self.name == "site"

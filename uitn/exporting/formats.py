@@ -3,7 +3,7 @@
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory, TemporaryFile
+from tempfile import TemporaryFile
 from typing import IO
 from uuid import uuid4
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -14,6 +14,7 @@ from django.utils.module_loading import import_string
 
 from uitn.audit import trail
 from uitn.audit.models import TrailEntry
+from uitn.exporting.scratch import scratch_folder
 from uitn.exporting.selection import Selection
 from uitn.records.errors import Declined
 from uitn.registry.models import Account
@@ -48,7 +49,7 @@ FORMATS = {
         Format(
             "odm",
             "CDISC ODM",
-            "Version 1.3.2, with audit records",
+            "Version 1.3.2: a snapshot and its audit trail",
             ("odm.files.write",),
             one_file=True,
         ),
@@ -107,9 +108,9 @@ def archive(
     It is whole before any of it is sent, so a slow download holds no snapshot open, and a
     failure is a message and not a short file.
     """
-    with TemporaryDirectory(prefix="uitn-export-") as folder:
-        exported = export(selection, name, Path(folder), via, alone=alone)
-        files = [Path(folder, file) for file in exported.files]
+    with scratch_folder() as folder:
+        exported = export(selection, name, folder, via, alone=alone)
+        files = [folder / file for file in exported.files]
         packed = TemporaryFile()  # noqa: SIM115 (the response closes it)
         if alone:
             with files[0].open("rb") as only:

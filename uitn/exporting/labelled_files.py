@@ -11,7 +11,7 @@ from uitn.exporting.columns import Column, Type
 from uitn.exporting.layout import Table
 from uitn.exporting.rows import Row
 from uitn.exporting.selection import Selection
-from uitn.exporting.variables import SPSS, STATA, Package, by_column, clip, is_number
+from uitn.exporting.variables import SPSS, STATA, Package, by_column, clip, is_number, label_of
 
 STATA_LABEL_CHARACTERS = 80
 _STATA_RELEASE = 14  # the first with Unicode
@@ -34,7 +34,12 @@ def _frame(package: Package, table: Table, rows: Iterable[Row]) -> Any:
         if not is_number(column):
             series[column.name] = pd.Series(data, dtype="string")
         elif any(isinstance(datum, str) for datum in data):
-            series[column.name] = pd.Series(data, dtype=object)
+            # Numbers and letters. As plain objects they would be typed by their first 100 rows;
+            # of ordered categories, pyreadstat looks at every value.
+            held = pd.Index(
+                [each for each in dict.fromkeys(data) if each is not None], dtype=object
+            )
+            series[column.name] = pd.Series(data, dtype=pd.CategoricalDtype(held, ordered=True))
         else:
             series[column.name] = pd.Series(data, dtype=float)
     return pd.DataFrame(series)
@@ -44,17 +49,23 @@ def _formats(table: Table, temporal: Mapping[Type, str], whole: str) -> dict[str
     return {c.name: temporal.get(c.type, whole) for c in table.columns if is_number(c)}
 
 
+def _labelled(table: Table) -> list[Column]:
+    """Not amounts, dates and times: readers take any column with value labels for a category."""
+    return [column for column in table.columns if any(column.codes.values())]
+
+
+def _characters(text: str, most: int) -> str:
+    return text[:most]
+
+
 def stata_file(table: Table, rows: Iterable[Row], path: Path) -> None:
     pyreadstat.write_dta(
         _frame(STATA, table, rows),
         path,
         file_label=table.label[:STATA_LABEL_CHARACTERS],
-        column_labels=[column.label[:STATA_LABEL_CHARACTERS] for column in table.columns],
+        column_labels=[label_of(c, STATA_LABEL_CHARACTERS, _characters) for c in table.columns],
         version=_STATA_RELEASE,
-        # Not amounts and dates: readers take any labelled column for a category.
-        variable_value_labels={
-            c.name: STATA.labels(c) for c in table.columns if any(c.codes.values())
-        },
+        variable_value_labels={c.name: STATA.labels(c) for c in _labelled(table)},
         missing_user_values={
             c.name: list(STATA.missing(c).values())
             for c in table.columns
@@ -75,11 +86,11 @@ def spss_file(table: Table, rows: Iterable[Row], path: Path) -> None:
         _frame(SPSS, table, rows),
         path,
         file_label=clip(table.label, _SPSS_FILE_LABEL_BYTES),
-        column_labels=[clip(column.label, _SPSS_LABEL_BYTES) for column in table.columns],
+        column_labels=[label_of(column, _SPSS_LABEL_BYTES) for column in table.columns],
         row_compress=True,
         variable_value_labels={
             column.name: {code: clip(text, _SPSS_VALUE_LABEL_BYTES) for code, text in labels}
-            for column in table.columns
+            for column in _labelled(table)
             if (labels := SPSS.labels(column).items())
         },
         missing_ranges={c.name: _spss_missing(c) for c in table.columns if c.special},

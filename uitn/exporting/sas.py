@@ -10,7 +10,7 @@ from uitn.exporting.layout import Table
 from uitn.exporting.selection import Selection
 from uitn.exporting.short_names import FORMATS_TABLE, claim, numbered, short_names, table_names
 from uitn.exporting.transport import LABEL_BYTES, TEXT_BYTES, Field, write_transport
-from uitn.exporting.variables import SAS, Datum, by_column, clip, is_number
+from uitn.exporting.variables import SAS, Datum, by_column, clip, is_number, label_of
 
 LABELS_FILE = "formats.xpt"
 _DISPLAY = {Type.DATE: ("YYMMDD", 10), Type.TIME: ("TIME", 5), Type.MOMENT: ("DATETIME", 20)}
@@ -72,7 +72,9 @@ def _variables(selection: Selection, table: Table, formats: dict[Labels, str]) -
     variables: list[Variable] = []
     columns = by_column(selection.rows(table), len(names))
     for column, cells in zip(table.columns, columns, strict=True):
-        field = Field(names[column.name], column.label, 0, *_display(column, formats))
+        field = Field(
+            names[column.name], label_of(column, LABEL_BYTES), 0, *_display(column, formats)
+        )
         data = SAS.data(column, cells)
         variables += [(field, data)] if is_number(column) else _text(field, data, taken)
     return variables

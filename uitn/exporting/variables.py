@@ -32,6 +32,12 @@ def clip(text: str, most: int) -> str:
     return text.encode()[:most].decode(errors="ignore")
 
 
+def label_of(column: Column, most: int, cut: Callable[[str, int], str] = clip) -> str:
+    """With its unit, which outlasts the cut."""
+    ending = f" ({column.unit})" if column.unit else ""
+    return cut(column.label.removesuffix(ending), most - len(ending)).rstrip() + ending
+
+
 def by_column(rows: Iterable[Row], count: int) -> list[Sequence[Cell]]:
     return list(zip(*rows, strict=True)) or [()] * count
 

@@ -1,8 +1,10 @@
 """ODM's elements and values."""
 
 from collections.abc import Mapping
+from datetime import datetime
 from typing import Any
 
+from django.utils import timezone
 from lxml import etree
 
 from uitn.audit.models import TrailEntry
@@ -10,9 +12,11 @@ from uitn.crf.times import read_time
 from uitn.exporting.columns import Cell, Column, Type
 from uitn.exporting.layout import Table
 from uitn.exporting.variables import LETTERS
+from uitn.records.seals import Signature
 
 Element = Any
 SPECIAL_CODES = "CL.special"
+QUERY_STATES = "CL.query"
 # XML cannot hold these, so each becomes Unicode's picture of it.
 _UNWRITABLE = {code: 0x2400 + code for code in range(32) if chr(code) not in "\t\n\r"}
 _UNWRITABLE |= {0xFFFE: 0xFFFD, 0xFFFF: 0xFFFD}
@@ -65,20 +69,47 @@ def add_item(
 
 
 class Auditor:
-    """Makes audit records, and remembers whom they name."""
+    """Makes one file's audit records and signatures, and remembers what they refer to."""
 
     def __init__(self, locations: Mapping[str, str]) -> None:
         self.locations = locations  # by site code
         self.users: dict[str, str] = {}
+        self.signers: dict[str, str] = {}  # their names, as they signed
+        self.meanings: dict[str, str] = {}  # the OID of each
+        self.earliest = timezone.now()
+
+    def user(self, pk: int | None, username: str) -> str:
+        oid = f"USR.{pk or 'system'}"
+        self.users[oid] = username or "system"
+        return oid
+
+    def _by(self, tag: str, user: str, site: str) -> Element:
+        element = add(None, tag)
+        add(element, "UserRef", UserOID=user)
+        add(element, "LocationRef", LocationOID=self.locations[site])
+        return element
+
+    def record(
+        self, element: Element, user: str, site: str, at: datetime, source: str, reason: str = ""
+    ) -> None:
+        self.earliest = min(self.earliest, at)
+        record = self._by("AuditRecord", user, site)
+        add(record, "DateTimeStamp", at.isoformat())
+        if reason:
+            add(record, "ReasonForChange", reason)
+        add(record, "SourceID", source)
+        element.insert(0, record)
 
     def stamp(self, element: Element, entry: TrailEntry, site: str) -> None:
-        user = f"USR.{entry.user_id or 'system'}"
-        self.users[user] = entry.username or "system"
-        record = add(None, "AuditRecord")
-        add(record, "UserRef", UserOID=user)
-        add(record, "LocationRef", LocationOID=self.locations[site])
-        add(record, "DateTimeStamp", entry.at.isoformat())
-        if entry.reason:
-            add(record, "ReasonForChange", entry.reason)
-        add(record, "SourceID", f"Trail entry {entry.pk}: {entry.action}, by {entry.via}")
-        element.insert(0, record)
+        user = self.user(entry.user_id, entry.username)
+        source = f"Trail entry {entry.pk}: {entry.action}, by {entry.via}"
+        self.record(element, user, site, entry.at, source, entry.reason)
+
+    def sign(self, form: Element, signature: Signature, site: str) -> None:
+        user = self.user(signature.signed_by_id, signature.signed_by.username)
+        self.signers[user] = signature.name
+        meaning = self.meanings.setdefault(signature.meaning, f"SD.{len(self.meanings) + 1}")
+        element = self._by("Signature", user, site)
+        add(element, "SignatureRef", SignatureOID=meaning)
+        add(element, "DateTimeStamp", signature.signed_at.isoformat())
+        form.insert(0, element)

@@ -8,8 +8,16 @@ from uitn.crf.texts import MOST_CHARACTERS
 from uitn.exporting import codebook
 from uitn.exporting.columns import Column, Role, Type
 from uitn.exporting.layout import FORM_ID, PARTICIPANTS, ROW_ID, STUDY_ID, Table
-from uitn.exporting.odm.elements import SPECIAL_CODES, Element, add, add_words, item_oid
+from uitn.exporting.odm.elements import (
+    QUERY_STATES,
+    SPECIAL_CODES,
+    Element,
+    add,
+    add_words,
+    item_oid,
+)
 from uitn.exporting.variables import LETTERS
+from uitn.review.queries.states import QueryState
 
 STUDY, VERSION = "UITN", "MDV.1"
 # Item groups do not nest, so a row within a row names the one that holds it.
@@ -21,6 +29,7 @@ _DATA_TYPES = {
     Type.TIME: "time",
     Type.MOMENT: "datetime",
 }
+_UNIT_NAMES = {"oz": "ounces", "ml": "milliliters"}
 _LENGTHS = {"integer": 8, "text": MOST_CHARACTERS}
 
 
@@ -71,6 +80,19 @@ def _data_type(column: Column) -> str:
     return _DATA_TYPES.get(column.type, "integer" if column.numeric else "text")
 
 
+def _unit_oid(unit: str) -> str:
+    return f"MU.{'_'.join(unit.split())}"
+
+
+def _add_units(root: Element, tables: Sequence[Table]) -> None:
+    definitions = add(root, "BasicDefinitions")
+    for unit in sorted({column.unit for table in tables for column in table.columns} - {""}):
+        name = _UNIT_NAMES.get(unit, unit)
+        add_words(
+            add(definitions, "MeasurementUnit", OID=_unit_oid(unit), Name=name), "Symbol", unit
+        )
+
+
 def _add_item(version: Element, table: Table, column: Column, notes: str) -> Element:
     kind = _data_type(column)
     oid, length = item_oid(table, column), _LENGTHS.get(kind)
@@ -78,6 +100,8 @@ def _add_item(version: Element, table: Table, column: Column, notes: str) -> Ele
     if notes:
         add_words(item, "Description", notes)
     add_words(item, "Question", column.label)
+    if column.unit:
+        add(item, "MeasurementUnitRef", MeasurementUnitOID=_unit_oid(column.unit))
     return item
 
 
@@ -91,7 +115,7 @@ def _notes(entry: codebook.Entry) -> str:
     return " ".join(filter(None, notes))
 
 
-def _add_tables(version: Element, tables: Sequence[Table]) -> None:
+def _add_tables(version: Element, tables: Sequence[Table], queried: bool) -> None:
     """The schema wants all groups, then all items, then all code lists."""
     items, lists = add(None, "items"), add(None, "lists")
 
@@ -104,6 +128,8 @@ def _add_tables(version: Element, tables: Sequence[Table]) -> None:
         return oid
 
     code_list("text", tuple((letter, words) for words, letter in LETTERS.items()), SPECIAL_CODES)
+    if queried:
+        code_list("text", tuple((each.value, str(each.label)) for each in QueryState), QUERY_STATES)
     for chapter in codebook.chapters(tables):
         table = chapter.table
         group = add(version, "ItemGroupDef", OID=f"IG.{table.name}", Name=table.name)
@@ -120,11 +146,12 @@ def _add_tables(version: Element, tables: Sequence[Table]) -> None:
     version.extend([*items, *lists])
 
 
-def study(tables: Sequence[Table]) -> Element:
+def study(tables: Sequence[Table], *, queried: bool = False) -> Element:
     root = add(None, "Study", OID=STUDY)
     about = add(root, "GlobalVariables")
     for tag in ("StudyName", "StudyDescription", "ProtocolName"):
         add(about, tag, STUDY)
+    _add_units(root, tables)
     version = add(root, "MetaDataVersion", OID=VERSION, Name="The forms, in all their wordings")
     protocol, forms = add(version, "Protocol"), forms_of(tables)
     for oid, visit in {form.event: form.visit for form in forms}.items():
@@ -139,5 +166,5 @@ def study(tables: Sequence[Table]) -> Element:
         defined = add(version, "FormDef", OID=form.oid, Name=own.label, Repeating=_yes(own.spec))
         for table in form.tables:
             add(defined, "ItemGroupRef", ItemGroupOID=f"IG.{table.name}", Mandatory="No")
-    _add_tables(version, tables)
+    _add_tables(version, tables, queried)
     return root

@@ -16,6 +16,8 @@ from uitn.exporting.odm.metadata import Form
 from uitn.exporting.rows import Row, batches
 from uitn.exporting.selection import Selection
 from uitn.records import history, participant_trail, visibility
+from uitn.records.seals import Signature
+from uitn.review.queries.models import Message
 
 _AT_ONCE = 5  # participants whose trail is fetched together
 
@@ -26,6 +28,8 @@ class Filled:
     id: str | None  # None for the participant's own tables
     rows: dict[Table, list[Row]]
     entries: list[TrailEntry] = field(default_factory=list)
+    signatures: list[Signature] = field(default_factory=list)
+    threads: dict[int, list[Message]] = field(default_factory=dict)  # by query
 
 
 @dataclass
@@ -87,8 +91,18 @@ def _add_entries(selection: Selection, batch: Sequence[Subject]) -> None:
             filled.entries = entries[filled.id or pks[each.study_id]]
 
 
+def _add_reviews(batch: Sequence[Subject]) -> None:
+    forms = {filled.id: filled for each in batch for filled in each.forms if filled.id}
+    signatures = Signature.objects.filter(record__in=list(forms)).select_related("signed_by")
+    for signature in signatures.order_by("pk"):
+        forms[str(signature.record_id)].signatures.append(signature)
+    steps = Message.objects.filter(query__record__in=list(forms)).select_related("query", "by")
+    for step in steps:
+        forms[str(step.query.record_id)].threads.setdefault(step.query_id, []).append(step)
+
+
 def subjects(selection: Selection, forms: Sequence[Form]) -> Iterator[Subject]:
-    """De-identified, they have no trail: it is all names, timestamps and free text."""
+    """De-identified, they have no trail, signatures or queries: those are names, times and text."""
     with ExitStack() as spools:
         streams = {
             table: _Stream(selection, table, spools.enter_context(TemporaryFile("w+")))
@@ -98,4 +112,5 @@ def subjects(selection: Selection, forms: Sequence[Form]) -> Iterator[Subject]:
         for batch in batches(_gathered(selection, forms, streams), _AT_ONCE):
             if not selection.deidentify:
                 _add_entries(selection, batch)
+                _add_reviews(batch)
             yield from batch

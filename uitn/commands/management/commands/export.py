@@ -1,6 +1,5 @@
 from collections.abc import Iterable
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -12,6 +11,7 @@ from uitn.crf import catalogue
 from uitn.crf.rules import counted
 from uitn.crf.unreadable import quoted
 from uitn.exporting import formats
+from uitn.exporting.scratch import clear_abandoned, scratch_folder
 from uitn.exporting.selection import Selection
 from uitn.records.errors import Declined
 from uitn.records.states import Status
@@ -42,13 +42,14 @@ def _account(username: str) -> Account:
 
 def _write(selection: Selection, name: str, out: Path) -> formats.Exported:
     """Files reach `out` only once all are written and the export is logged."""
+    clear_abandoned(out)
     if out.exists() and (not out.is_dir() or any(out.iterdir())):
         raise CommandError(f"{out} is not an empty folder. Name a new one: nothing is overwritten.")
     out.mkdir(mode=0o700, parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix=".unfinished-", dir=out) as scratch:
-        exported = formats.export(selection, name, Path(scratch), via="command")
+    with scratch_folder(out) as scratch:
+        exported = formats.export(selection, name, scratch, via="command")
         for file in exported.files:
-            Path(scratch, file).rename(out / file)
+            (scratch / file).rename(out / file)
     return exported
 
 
