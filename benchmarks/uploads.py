@@ -19,7 +19,7 @@ from django.test import Client
 from xlsxwriter import Workbook
 
 from benchmarks.harness import Result, expect
-from tests.documents import f206
+from tests.documents import f21, f206
 from tests.servers import started
 from tests.study import Study
 from uitn.importing.models import Preview
@@ -47,8 +47,8 @@ def _ids(count: int) -> list[str]:
     return [f"019{n:05}" for n in range(count)]
 
 
-def _people(ids: list[str]) -> list[str]:
-    return ["study_id,trial,site\n", *(f"{her},BE-DRI,01\n" for her in ids)]
+def _people(ids: list[str], trial: str = "BE-DRI") -> list[str]:
+    return ["study_id,trial,site\n", *(f"{her},{trial},01\n" for her in ids)]
 
 
 def _tables(*, wrong: bool = False) -> Files:
@@ -56,13 +56,19 @@ def _tables(*, wrong: bool = False) -> Files:
     ids = _ids((ON_THE_PAGE["rows"] - 4) // (2 + _DAYS * (1 + _EVENTS)))
     days = [(her, day) for her in ids for day in range(1, _DAYS + 1)]
 
+    own = {key: str(value) for key, value in f206().items() if not isinstance(value, list)}
+    del own["form"], own["A1"]
+
     def event(her: str, day: int, n: int) -> str:
         faulty = ",".join(f"x{her}{day}{n}{k}" for k in range(6))
         return f"{her},{day},{faulty if wrong else f'{n + 1}:30 PM,1,1,8,-2,-2'}\n"
 
     return {
         "participants.csv": _people(ids),
-        "f206.csv": ["study_id,A3\n", *(f"{her},2005-03-15\n" for her in ids)],
+        "f206.csv": [
+            ",".join(["study_id", *own]) + "\n",
+            *(",".join([her, *own.values()]) + "\n" for her in ids),
+        ],
         "f206_d.csv": ["study_id,D_row,pads\n", *(f"{her},{day},1\n" for her, day in days)],
         "f206_d_events.csv": [
             f"{_EVENT_COLUMNS}\n",
@@ -90,10 +96,11 @@ def _documents() -> Files:
 
 def _long_texts() -> Files:
     """One emoji makes Python keep four bytes for every letter."""
-    ids = _ids(ON_THE_PAGE["documents"] // 2)
-    words = "🙂" + "x" * (ON_THE_PAGE["text"] // len(ids) - 100)
-    lines = (json.dumps({"form": "F206", "A1": i, "E8": words}, ensure_ascii=False) for i in ids)
-    return {"participants.csv": _people(ids), "forms.jsonl": (f"{line}\n" for line in lines)}
+    visits = [{"date": "04/2003", "reason": "🙂" + "x" * 3900, "source": 1}] * 8
+    form = json.dumps(f21(A1="ID", C1=1, C2=visits), ensure_ascii=False)
+    ids = _ids(ON_THE_PAGE["text"] // (len(form) + 100))
+    lines = (form.replace('"ID"', f'"{her}"') + "\n" for her in ids)
+    return {"participants.csv": _people(ids, "SISTEr"), "forms.jsonl": lines}
 
 
 def _repeated(name: str, first: str, line: str, megabytes: int) -> bytes:

@@ -85,6 +85,9 @@ def test_a_host_behind_a_proxy(transactional_db, client_of, settings, tmp_path, 
         with socket.create_connection(("127.0.0.1", server.port)) as broken:
             broken.sendall(f"GET {hers}\0 NOT HTTP\r\n\r\n".encode())
             assert b" 400 " in broken.recv(100)
+        unsent = proxied | {"Content-Length": str(900 * 1024 * 1024)}
+        if workers == "1":  # Waitress would spool it whole before Django saw its length.
+            assert server.get(hers, unsent).status == 413
         with ExitStack() as browsers:
             for _ in range(120 if workers == "1" else 0):  # Gunicorn closes idle ones itself.
                 browsers.enter_context(socket.create_connection(("127.0.0.1", server.port)))

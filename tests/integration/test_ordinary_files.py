@@ -18,7 +18,7 @@ from uitn.crf.facts import Medication
 from uitn.crf.files import UnreadableFile
 from uitn.exporting import formats
 from uitn.exporting.selection import Selection
-from uitn.importing import reading
+from uitn.importing import planning, reading
 from uitn.registry.models import Staff
 from uitn.sheets.opening import File, files_at
 
@@ -158,6 +158,15 @@ def test_a_value_beside_a_special_code_is_not_chosen_between(study):
     text = "study_id,B4,B4_special\n02000001,80,Missing\n"
     said = refusal(preview(study.manager, {"f13.csv": text}))
     assert "column B (B4): “80” is given, but B4_special says “Missing”" in said
+
+
+def test_past_many_faults_a_form_lists_its_first_and_counts_the_rest(study, monkeypatch):
+    document = f13(**dict.fromkeys(["B1", "B6", "B7", "B8", "C1", "C2", "C3"], "?"))
+    (whole,) = preview(study.manager, [document]).lines
+    monkeypatch.setattr(planning, "_MOST_FAULTS", 0)
+    (line,) = preview(study.manager, [document]).lines
+    assert line.faults[:-1] == whole.faults[:5]
+    assert f"{len(whole.faults) - 5} more faults" in line.faults[-1].message
 
 
 def test_minutes_after_midnight_are_not_taken_for_a_clock():

@@ -117,6 +117,7 @@ def test_a_workbook_gives_its_own_dates_times_and_shown_zeros():
         ("Void date,ml\n02/03/2005,1\n20/03/2005,1", "day first, as 20/03/2005 has"),
         ("Void date;ml\n02/03/2005;1", "its day or its month first"),
         ("Void date,ml\n38413,1", "count of days"),
+        ("Void date,ml\n1899-12-21,1", "a code such as -9"),
         ("time,ml\n0.3125,1", "part of a day"),
     ],
 )

@@ -35,6 +35,7 @@ def column(read, name):
         ("oz", 240, r"0\ \m\l", "240 ml"),
         ("oz", 240, 'General" cc"', "240 cc"),
         ("oz", 0.25, '0.00 "L";[Red]-0.00', "0.25 L"),
+        ("oz", "240", '0" ml"', "240 ml"),
         ("oz", 2, '0" cups"', "2 cups"),
         ("oz", -9, '0" ml"', "-9"),
         ("oz", 8, '_(* #,##0_);_(* (#,##0);_(* "-"_);_(@_)', "8"),
@@ -80,6 +81,14 @@ def test_a_value_struck_out_beside_its_correction_is_not_joined_to_it():
         sheet.write_rich_string("A2", book.add_format({"font_strikeout": True}), "8", "6")
 
     assert "Part of the cell is struck" in drawn(draw, ["oz"]).rows[0].faults["oz"]
+
+
+def test_a_formulas_0_is_noted_even_where_the_file_claims_to_be_calculated():
+    def draw(book, sheet):
+        book.calc_on_load = False
+        sheet.write_formula("A2", "=240/30")
+
+    assert "a formula that shows 0 in row 2" in drawn(draw, ["oz"]).notes[0]
 
 
 def test_a_merge_makes_no_row_and_fills_no_column_without_a_header():
@@ -143,6 +152,14 @@ def test_a_label_is_its_code_unless_it_names_another_or_two():
     assert [typed(each, kind, Habits()) for each in said] == ["1", "1", "1", *said[3:]]
 
 
+def test_too_many_unreadable_cells_are_refused_with_the_cause_of_one(monkeypatch):
+    monkeypatch.setitem(limits.ON_THE_PAGE, "faults", 2)
+    upload = Upload(name="f13.csv", content=b"study_id,B1\n" + b"2000001,1\n" * 3)
+    (fault,) = previews.sources_of([upload]).faults
+    assert "too many unreadable cells to list. One is in row 2, column A" in fault.message
+    assert "stripped its leading zeros" in fault.message
+
+
 F13 = "study_id,B1\n" + "02000001,1\n" * 3
 
 
@@ -150,6 +167,7 @@ F13 = "study_id,B1\n" + "02000001,1\n" * 3
     ("name", "most", "files"),
     [
         ("rows", 7, {"f13.csv": F13, "f21.csv": "study_id\n" + "02000001\n" * 3}),
+        ("rows", 2, {"a.xlsx": zipped({"[Content_Types].xml": "<row><c><v>1</v></c></row>" * 3})}),
         ("cells", 7, {"f13.csv": F13}),
         ("cells", 3, {"f13.xlsx": workbook(["study_id", "B1"], ["02000001", 1])}),
         ("documents", 4, {"f13.csv": F13, "a.jsonl": '{"form": "F13"}\n' * 2}),

@@ -139,9 +139,17 @@ def _is_one_value(text: str) -> bool:
     return _skip_gap(text, end) == len(text)
 
 
+def _pieces(text: str) -> Iterator[str]:
+    start = 0
+    for gap in _NEW_DOCUMENT.finditer(text):
+        yield text[start : gap.start()]
+        start = gap.end()
+    yield text[start:]
+
+
 def _scan(text: str) -> Iterator[Found]:
     line = 1
-    for piece in [text] if _is_one_value(text) else _NEW_DOCUMENT.split(text):
+    for piece in [text] if _is_one_value(text) else _pieces(text):
         yield from _scan_piece(piece, line)
         line += piece.count("\n") + 1
 

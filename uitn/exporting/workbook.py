@@ -20,7 +20,8 @@ MOST_ROWS = 1_048_575
 _FIRST_DAY = "1900-03-01"  # Excel has no earlier day that every program counts alike.
 _DAY_ZERO = date(1899, 12, 30).toordinal()
 _CLOCK = {show_time(minute): minute / DAY for minute in range(DAY)}
-_NUMBER_FORMATS = {Type.DATE: "yyyy-mm-dd", Type.TIME: "h:mm AM/PM"}
+# Without its second part, a format shows a typed -9 as 1899-12-21 or 12:00 AM.
+_NUMBER_FORMATS = {Type.DATE: "yyyy-mm-dd;-0", Type.TIME: "h:mm AM/PM;-0"}
 _WIDTHS = {Type.TEXT: 30, Type.MOMENT: 21, Type.WORD: 12, Type.DATE: 11, Type.APPROXIMATE: 11}
 
 

@@ -93,6 +93,13 @@ class Line:
         self.faults.append(Fault(place or self.place, message))
         return self
 
+    def abridge(self, most: int) -> None:
+        """Keep only the first faults, and say how many others there are."""
+        if others := self.faults[most + 1 :]:
+            self.faults.sort(key=lambda fault: file_order(fault.place))
+            said = f"From here on, it has {len(others) + 1:,} more faults."
+            self.faults[most:] = [Fault(self.faults[most].place, said)]
+
     def note(self, message: str, place: Place | None = None) -> None:
         self.notes.append(Fault(place or self.place, message))
 

@@ -26,6 +26,8 @@ from uitn.registry.models import Account, Participant
 from uitn.registry.roles import Right
 
 Progress = Callable[[str, int], None]
+# A file that is wrong throughout would otherwise fill the memory with messages.
+_MOST_FAULTS, _THEN_FOR_EACH_FORM = 10_000, 5
 
 
 def no_progress(what: str, count: int) -> None:
@@ -105,11 +107,16 @@ class _Planner:
         lines += map(self.roster.staff, sources.staff)
         lines += self._sort_participants()
         lines += self._sort_forms()
+        faults = 0
         for study_id in self._in_order():
             dossier = self.dossiers[study_id]
             self._plan_dossier(study_id, dossier)
             lines += [dossier.own[0]] if dossier.own else []
             lines += [line for line, _, _ in dossier.forms]
+            for line, _, _ in dossier.forms:
+                faults += len(line.faults)
+                if faults > _MOST_FAULTS:
+                    line.abridge(_THEN_FOR_EACH_FORM)
             progress("participants", 1)
         if self.move and (sources.study or {}).get("locked") is True and not lock_over(None):
             line = Line("Lock on the study", Place("study.json"))

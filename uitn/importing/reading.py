@@ -50,7 +50,9 @@ def _add_json(sources: Sources, file: File, text: str) -> None:
         sources.participants += _counted(file, _participants(file.name, text))
     elif name == json_files.STUDY and json_files.FORMAT in text:
         _add_study(sources, file, text)
-    elif text.strip() or name != json_files.FORMS:  # A study may have no forms yet.
+    elif (
+        text and not text.isspace()
+    ) or name != json_files.FORMS:  # A study may have no forms yet.
         sources.forms += _counted(file, _forms(sources, file.name, text))
 
 

@@ -109,7 +109,7 @@ def _add_sheets(
         if sheet.header:
             headed = True
             try:
-                _add_sheet(found, sheet, tables, file.allowance)
+                _add_sheet(found, sheet, tables)
             except TooMuch:
                 raise
             except UnreadableFile as cause:
@@ -125,9 +125,7 @@ def _add_sheets(
         )
 
 
-def _add_sheet(
-    found: Gathered, sheet: Sheet, tables: Sequence[layout.Table], allowance: Allowance
-) -> None:
+def _add_sheet(found: Gathered, sheet: Sheet, tables: Sequence[layout.Table]) -> None:
     table = table_names.table_of(sheet, tables)
     if table.name in table_names.NOT_IMPORTED:
         if sheet.lines:
@@ -138,7 +136,7 @@ def _add_sheet(
             f"holds the table {table.name}, as {other.table.place} does. Give one at a time."
         )
     if not table.segments and table is not layout.DISCHARGE_MEDICATIONS:
-        allowance.spend(documents=len(sheet.lines))
+        sheet.allowance.spend(documents=len(sheet.lines))
     read = read_table(sheet, table_names.column_kinds(table))
     _check_keys(table, read)
     table_loaded.restore(table, read)

@@ -61,6 +61,7 @@ _SPACED_THOUSANDS = re.compile(r"(?<=\d)[\u00a0\u202f'’](?=\d{3}(?!\d))")
 _DAY_OR_MONTH = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(?:\d{4}|\d\d)(?!\d)")
 _AT_MIDNIGHT = re.compile(r"[ T](?:0?0:00(?::00(?:\.0+)?)?Z?|12:00(?::00)? ?AM)$", re.IGNORECASE)
 _SERIAL_DATE = re.compile(r"[3-7]\d{4}(?:[.,]\d+)?")
+_BEFORE_DAY_ZERO = re.compile(r"1899-12-2\d|12/2\d/1899")
 _PART_OF_A_DAY = re.compile(r"0?[.,]\d+")
 _BARE_TIME = re.compile(r"(\d\d?):\d\d")
 _TO_THE_SECOND = re.compile(r"(\d\d?):\d\d:\d\d")
@@ -238,6 +239,8 @@ def _date(text: str, habits: Habits) -> str:
     text = _AT_MIDNIGHT.sub("", text)
     if _SERIAL_DATE.fullmatch(text):
         raise Unreadable("looks like a spreadsheet's count of days. Format the column as dates.")
+    if _BEFORE_DAY_ZERO.fullmatch(text):
+        raise Unreadable("is how a spreadsheet shows a code such as -9 as a date. Type the code.")
     match = _DAY_OR_MONTH.fullmatch(text)
     if match and int(match[1]) != int(match[3]) and int(match[3]) <= 12:
         advice = "Write dates as yyyy-mm-dd."

@@ -24,6 +24,7 @@ ON_THE_PAGE = {
     "rows": 100_000,
     "cells": 1_200_000,
     "markup": 100_000,
+    "faults": 20_000,
 }
 _COUNTED = {
     "text": "MB of CSV and JSON",
@@ -32,6 +33,7 @@ _COUNTED = {
     "rows": "rows",
     "cells": "cells",
     "markup": "styles, merges and other formatting",
+    "faults": "cells that cannot be read",
 }
 
 

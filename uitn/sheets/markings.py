@@ -15,6 +15,8 @@ STRUCK = f"has {{}} struck through, {_STILL_READ}"
 INVISIBLE = f"has {{}} hidden by a number format, {_STILL_READ}"
 ROUNDED = "shows fewer decimals than it holds in {}. What it shows was read."
 STALE = "awaits calculation, so {} may be out of date. Recalculate it, and save it again."
+AS_TEXT = "has a number kept as text in {}. It took the unit of its format, which is not shown."
+ZERO = "has a formula that shows 0 in {}. If that is wrong, recalculate it, and save it again."
 _ADDS_UP = Broken("This formula adds up other rows. Delete the total, or type the value.")
 _MOST_BESIDE_A_TOTAL = 2  # its label and its date
 

@@ -84,7 +84,7 @@ def _drop_totals(lines: list[Line], columns: Kinds) -> Iterator[str]:
     """A row of the word Total and numbers, which is of nobody and of no time."""
     placing = [i for i, kind in columns.items() if kind in (*_CARRIED, kinds.TIME)]
     words = {cell for _, cells in lines for cell in cells if isinstance(cell, str)}
-    labels = frozenset[Cell](filter(_TOTAL.fullmatch, words))
+    labels = frozenset[Cell](word for word in words if _TOTAL.fullmatch(word))
     totals = set()
     for number, cells in _holding(lines, labels) if labels and placing else ():
         others = {i: str(cell) for i, cell in enumerate(cells) if cell != "" and cell not in labels}

@@ -25,7 +25,7 @@ def _count(block: bytes, *tags: bytes) -> int:
 
 
 def survey(archive: ZipFile, allowance: limits.Allowance) -> Survey:
-    found, values, markup = Survey(), 0, 0
+    found, values, filled, markup = Survey(), 0, 0, 0
     allowance.spend(unpacked=sum(member.file_size for member in archive.infolist()))
     for name in archive.namelist():
         if name.endswith((".png", ".jpeg", ".jpg", "calcChain.xml")):
@@ -44,9 +44,12 @@ def survey(archive: ZipFile, allowance: limits.Allowance) -> Survey:
                 rows, cells = rows + more_rows, cells + more_cells + strings
                 limits.check_table(rows, cells)
                 values += held
+                filled += sum(
+                    b"<v>" in row or b"<is>" in row for row in block.split(b"</row>")[:-1]
+                )
                 plain = more_rows + more_cells + strings + held + _count(block, b"t", b"f")
                 markup += block.count(b"<") - block.count(b"</") - plain - block.count(b"<v/>")
-                allowance.check(cells=values, markup=markup)
+                allowance.check(rows=filled, cells=values, markup=markup)
     return found
 
 

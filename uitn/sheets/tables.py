@@ -33,6 +33,7 @@ class Sheet:
     lines: list[Line]
     delimiter: str = ""  # none in a workbook
     notes: tuple[str, ...] = ()  # Each goes on from `place`, as an `UnreadableFile` does.
+    allowance: limits.Allowance = field(default_factory=limits.Allowance, compare=False)
 
     @property
     def place(self) -> str:
@@ -96,7 +97,7 @@ def _workbook_sheets(file: opening.File, data: bytes, known: Names) -> Iterator[
             notes = ["is hidden, and was read like the others."] * hidden + _above(lines, at)
             markings.complete_header(lines, at)
             under, marked = markings.apply(lines[at], lines[at + 1 :])
-            yield Sheet(file.name, name, lines[at], under, notes=(*notes, *marked))
+            yield Sheet(file.name, name, lines[at], under, "", (*notes, *marked), file.allowance)
         elif lines:
             yield Sheet(file.name, name, None, [])
 
@@ -120,7 +121,7 @@ def _text_sheet(file: opening.File, decoded: Decoded, known: Names) -> Sheet:
         file.allowance.check(rows=len(lines), cells=cells)
     file.allowance.spend(rows=len(lines), cells=cells)
     notes = (*filter(None, [decoded.note]), *_above(lines, at))
-    return Sheet(file.name, file.stem, lines[at], lines[at + 1 :], delimiter, notes)
+    return Sheet(file.name, file.stem, lines[at], lines[at + 1 :], delimiter, notes, file.allowance)
 
 
 def _above(lines: list[Line], at: int) -> list[str]:
@@ -157,6 +158,7 @@ def read_table(sheet: Sheet, columns: Columns, *, others_allowed: bool = False) 
     for name, index in indexes.items():
         kind, unit = columns[name], units.get(index, "")
         readers.append((name, index, {c: _read(c, kind, unit, habits) for c in distinct.pop(name)}))
+        _count_faults(sheet.allowance, lines, *readers[-1][1:])
     shape = _Shape(sheet, header, lines)
     for number, cells in lines:
         row = Row(number, {}, {})
@@ -186,6 +188,24 @@ def _read(cell: Cell, kind: Kind, unit: str, habits: Habits) -> str | Broken:
         return in_unit(typed(cell, kind, habits), "" if unit == kind.unit else unit)
     except Unreadable as cause:
         return Broken(str(cause))
+
+
+def _count_faults(
+    allowance: limits.Allowance, lines: list[Line], index: int, read: dict[Cell, str | Broken]
+) -> None:
+    """Each takes a message, so the page cannot list them all. The first shows the cause."""
+    broken = {cell: value for cell, value in read.items() if isinstance(value, Broken)}
+    if not broken:
+        return
+    faulty = [line for line in lines if index < len(line[1]) and line[1][index] in broken]
+    try:
+        allowance.spend(faults=len(faulty))
+    except limits.TooMuch:
+        number, cells = faulty[0]
+        raise limits.TooMuch(
+            "has too many unreadable cells to list. One is in row"
+            f" {number}, column {letters(index)}: {broken[cells[index]].fault}"
+        ) from None
 
 
 def _numbers_rows(lines: list[Line]) -> bool:

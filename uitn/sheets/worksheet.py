@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from openpyxl.cell.read_only import ReadOnlyCell
-from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
 from uitn.sheets import formats, limits, markings
-from uitn.sheets.cells import Broken, Cell, Line
+from uitn.sheets.cells import Broken, Cell, Labeled, Line
+from uitn.sheets.headers import unit_named
 from uitn.sheets.places import letters
 from uitn.sheets.survey import Survey
 
@@ -76,9 +77,12 @@ class Reader(WorkSheetParser):  # type: ignore[misc]
                 return index, _UNCALCULATED if value is None else value
             if value is None and element.get("t") != "str":
                 return index, _UNCALCULATED
-            if self.survey.awaits_calculation and value is not None and _is_placeholder(element):
-                return index, _UNCALCULATED
-            if self.survey.awaits_calculation or self.survey.calculated_by_hand:
+            # Programs that write formulas, and cannot work them out, leave a 0.
+            if element.findtext(VALUE_TAG) == "0":
+                if self.survey.awaits_calculation:
+                    return index, _UNCALCULATED
+                self.markings.mark(markings.ZERO, row, index)  # LibreOffice may have kept it.
+            elif self.survey.awaits_calculation or self.survey.calculated_by_hand:
                 self.markings.mark(markings.STALE, row, index)
         if value is None:
             return index, ""
@@ -114,6 +118,10 @@ class Reader(WorkSheetParser):  # type: ignore[misc]
         if not any(shape):
             self.markings.mark(markings.INVISIBLE, row, index)
         if isinstance(value, str):
+            unit = formats.format_of(code, 1).after
+            if unit and unit_named(unit) and re.fullmatch(r"[\d.,]+", value.strip()):
+                self.markings.mark(markings.AS_TEXT, row, index)
+                return Labeled(value.strip(), "", unit)
             return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), value).strip()
         if isinstance(value, bool):
             return str(value).upper()
@@ -123,8 +131,3 @@ class Reader(WorkSheetParser):  # type: ignore[misc]
         if (shown := formats.rounded(held, shape)) != held:
             self.markings.mark(markings.ROUNDED, row, index)
         return formats.number(shown, shape)
-
-
-def _is_placeholder(element: Any) -> bool:
-    """Programs that write formulas, and cannot work them out, leave a 0."""
-    return bool(element.findtext("{*}v") == "0")
