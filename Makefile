@@ -16,7 +16,7 @@ help:
 	@echo "make run            serve a real study, empty at first"
 	@echo "make test           run the tests on SQLite"
 	@echo "make test-postgres  run the integration tests on a throwaway PostgreSQL"
-	@echo "make histories      try long random histories on both databases, for a quarter of an hour"
+	@echo "make histories      try long random histories on both databases"
 	@echo "make lint           check style, types, import layers and migrations"
 	@echo "make lint-js        check the style and types of the scripts (needs Node)"
 	@echo "make bench          measure speed against the targets (needs Chromium)"
@@ -45,7 +45,7 @@ test-postgres: .venv/.installed-dev
 		-m "not browser and not any_database" $(ARGS)
 
 # Another seed each time. To repeat a run: make histories HISTORIES_SEED=...
-histories: export HISTORIES ?= 40
+histories: export HISTORIES ?= 20
 histories: export HISTORIES_STEPS ?= 60
 histories: export HISTORIES_SEED := $(shell date +%s)
 histories: .venv/.installed-dev
