@@ -115,6 +115,11 @@ ACCESS = {
     "import/": page(KEYERS | ADMIN),
     "import/<uuid:pk>/": page(KEYERS | ADMIN, 302, otherwise={"coordinator": (200, 200)}),
     "import/templates/<slug:name>.<slug:ending>": page(USERS),
+    "jobs/": only(GET=(USERS, 200)),
+    # Anyone but a job's owner is sent to her own list, which test_jobs.py shows.
+    "jobs/<uuid:pk>/": only(GET=(USERS, 302)),
+    "jobs/<uuid:pk>/cancel/": only(POST=(USERS, 302)),
+    "jobs/<uuid:pk>/file/": only(GET=(USERS, 302)),
     # The API
     "api/": page(ANYONE),
     "api/docs": page(ANYONE),

@@ -39,6 +39,7 @@ INSTALLED_APPS = [
     "uitn.entry",
     "uitn.accounts",
     "uitn.records",
+    "uitn.jobs",
     "uitn.registry",
     "uitn.audit",
     "forms_f206",
@@ -51,6 +52,8 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "django_tasks",
+    "django_tasks_db",
     "django_otp",
     "django_otp.plugins.otp_totp",
     "bootstrap",
@@ -100,6 +103,7 @@ CRISPY_ALLOWED_TEMPLATE_PACKS = CRISPY_TEMPLATE_PACK = "bootstrap5"
 
 DATABASES = {"default": environment.database("DATABASE_URL", DATA_DIR / "study.sqlite3")}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 
 AUDIT_KEY = environment.text("UITN_AUDIT_KEY")  # Without it, see `audit.key`.
 

@@ -13,6 +13,7 @@ urlpatterns = [
     path("", include("uitn.printing.urls")),
     path("", include("uitn.api.urls")),
     path("", include("uitn.importing.urls")),
+    path("", include("uitn.job_pages.urls")),
     path("admin/", admin.site.urls),
 ]
 

@@ -168,12 +168,14 @@ def of_participants(
         Case(When(hidden, then=None), default=F("standing__eligibility")),
         "standing__reason",
         "standing__good_until",
+        "standing__recheck_owed",
         "enrolled_at",
     )
-    for *facts, eligibility, reason, good_until, enrolled_at in rows.iterator(BATCH):
+    for *facts, eligibility, reason, good_until, owed, enrolled_at in rows.iterator(BATCH):
         standing: tuple[Any, ...] = (None, None, None)
         if eligibility:
             stored = Standing(eligibility=eligibility, reason=reason, good_until=good_until)
+            stored.recheck_owed = owed
             verdict = stored.on(today)
             standing = (verdict.eligibility.value, verdict.reason or None, good_until)
         cells = (*facts, *standing, _moment(enrolled_at))

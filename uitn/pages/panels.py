@@ -89,6 +89,7 @@ def lapsing_diaries(user: Account) -> Context:
     soon = visible_participants(user).filter(
         ~standing_hidden(user),
         standing__eligibility=Eligibility.ELIGIBLE,
+        standing__recheck_owed=False,
         standing__good_until__range=(today, today + timedelta(LAPSING_DAYS)),
         f280=None,
     )

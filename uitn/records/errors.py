@@ -2,9 +2,10 @@
 
 from uitn.crf import kinds
 from uitn.crf.unreadable import Unreadable
+from uitn.jobs.errors import Explained
 
 
-class Declined(Exception):
+class Declined(Explained):
     """Nothing was changed."""
 
 

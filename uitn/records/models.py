@@ -218,6 +218,8 @@ class Standing(models.Model):
     cause = models.CharField(max_length=60, blank=True)
     good_until = models.DateField(null=True, blank=True, db_index=True)  # None once randomized
     record = models.ForeignKey(Record, models.PROTECT, null=True, blank=True, related_name="+")
+    # Something that her rules read has changed since. Any recheck of her stores a new standing.
+    recheck_owed = models.BooleanField(default=False, db_default=False, db_index=True)
 
     def __str__(self) -> str:
         return self.eligibility
@@ -227,9 +229,17 @@ class Standing(models.Model):
         """The condition of `on`, for the standing at the end of a lookup path."""
         return Q(**{f"{path}good_until__lt": day})
 
+    @staticmethod
+    def in_doubt(path: str = "") -> Q:
+        """The other condition of `on`: eligible, on grounds that may since have been withdrawn."""
+        return Q(**{f"{path}recheck_owed": True, f"{path}eligibility": Eligibility.ELIGIBLE})
+
     def on(self, day: date) -> catalogue.Verdict:
         if self.good_until and self.good_until < day:
             reason = f"Her diary lapsed after {show_date(self.good_until)}; she must repeat it."
+            return catalogue.Verdict(Eligibility.UNDETERMINED, reason)
+        if self.recheck_owed and self.eligibility == Eligibility.ELIGIBLE:
+            reason = "The participant's forms are waiting to be rechecked."
             return catalogue.Verdict(Eligibility.UNDETERMINED, reason)
         return catalogue.Verdict(Eligibility(self.eligibility), self.reason, self.good_until)
 

@@ -10,10 +10,11 @@ from django.utils import timezone
 from uitn.audit import trail
 from uitn.audit.trail import Act
 from uitn.records.casebook import Casebook
-from uitn.records.models import Attribution, FindingState, Record, StoredFinding
+from uitn.records.models import Attribution, FindingState, Record, Standing, StoredFinding
 from uitn.registry.models import Participant, Staff
 
 MOST_PER_REQUEST = 2
+_OWED_AT_ONCE = 10_000  # within what SQLite takes in one statement
 
 
 def recheck(act: Act, participant_pks: Iterable[int]) -> int:
@@ -25,6 +26,19 @@ def recheck(act: Act, participant_pks: Iterable[int]) -> int:
             casebook.recheck(act)
         forms += len(casebook.forms)
     return forms
+
+
+def owe(participant_pks: Iterable[int]) -> None:
+    """Say that these need a recheck, in the transaction of the change that makes it so."""
+    pks = list(participant_pks)
+    for at in range(0, len(pks), _OWED_AT_ONCE):
+        Standing.objects.filter(pk__in=pks[at : at + _OWED_AT_ONCE]).update(recheck_owed=True)
+
+
+def owed() -> list[int]:
+    """The participants who need a recheck, the eligible first, since they are held in doubt."""
+    waiting = Standing.objects.filter(recheck_owed=True).order_by("eligibility", "pk")
+    return list(waiting.values_list("pk", flat=True))
 
 
 def participants_touched_by(staff: Staff) -> list[int]:

@@ -63,9 +63,10 @@ def register(
         trail.append(act, _action(stored, entry, changes), subject_of(entry), changes)
         if isinstance(stored, Account) and any(change.key == "username" for change in changes):
             touch(Record.objects.filter(Q(updated_by=stored) | Q(findings__accepted_by=stored)))
-        if recheck and (person := person_of(entry)):
-            return Registered(True, recheck_forms_of(act, person))
-        return Registered(changed=True)
+        person = person_of(entry) if recheck else None
+        touched = rechecking.participants_touched_by(person) if person else []
+        rechecking.owe(touched)
+    return Registered(True, rechecking.recheck(act, touched))
 
 
 def person_of(entry: Entry) -> Staff | None:

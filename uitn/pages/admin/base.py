@@ -22,7 +22,8 @@ from uitn.audit.trail import Act
 from uitn.crf.rules import counted
 from uitn.pages.admin.merging import MergingForm
 from uitn.pages.wording import registry_changes_shown
-from uitn.records import registering
+from uitn.records import rechecking, registering
+from uitn.records.background import recheck_soon
 from uitn.registry.models import Account, Staff
 from uitn.registry.roles import Right
 from uitn.web.fields import ReasonField
@@ -112,8 +113,12 @@ class RegistryAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
         if not any(each.changed for each in stored):
             messages.info(request, f"Nothing was different, so {entry} is as it was.")
         elif person:
-            rechecked = counted(registering.recheck_forms_of(act, person), "form")
-            messages.success(request, f"Saved {entry}. Rechecked {rechecked}.")
+            rechecked = recheck_soon(act, rechecking.participants_touched_by(person))
+            if isinstance(rechecked, int):
+                messages.success(request, f"Saved {entry}. Rechecked {counted(rechecked, 'form')}.")
+            else:
+                said = "The forms that this touches are being rechecked. Jobs shows the progress."
+                messages.success(request, f"Saved {entry}. {said}")
         else:
             messages.success(request, f"Saved {entry}.")
 

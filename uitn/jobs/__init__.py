@@ -1,0 +1,1 @@
+"""Long work, done in the background by a worker. See docs/jobs.md."""
