@@ -19,6 +19,7 @@ from waitress.server import create_server
 from uitn.backups.errors import BackupError
 from uitn.backups.saving import before_migrating
 from uitn.exporting.scratch import clear_abandoned
+from uitn.jobs.supervising import worker_beside
 from uitn.sheets.limits import MOST_UPLOAD_BYTES
 
 LOOPBACK, PORT = "127.0.0.1", 8000
@@ -155,6 +156,6 @@ def serve(host: str = LOOPBACK, port: int = PORT, workers: int = 1) -> None:
                 f"It answers to {', '.join(settings.ALLOWED_HOSTS)}."
                 " Set UITN_ALLOWED_HOSTS to change that."
             )
-        with suppress(KeyboardInterrupt):
+        with suppress(KeyboardInterrupt), worker_beside():
             print(f"Serving at http://{names[0]}:{port}/ (Ctrl+C stops it)", flush=True)
             server.run()

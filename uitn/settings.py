@@ -32,6 +32,7 @@ INSTALLED_APPS = [
     "uitn.api",
     "uitn.pages",
     "uitn.importing",
+    "uitn.exporting",
     "uitn.review",
     "uitn.review.double_entry",
     "uitn.review.queries",

@@ -142,7 +142,13 @@ class TestRestored:
         path = tmp_path / "study.uitn"
         assert "Keep a copy of that somewhere else" in run("backup", path)
         tables = set(connection.introspection.table_names())
-        assert tables - manifest_of(path)["rows"].keys() == {"django_session", "django_migrations"}
+        assert tables - manifest_of(path)["rows"].keys() == {
+            "django_session",
+            "django_migrations",
+            "jobs_job",
+            "jobs_chunk",
+            "django_tasks_database_dbtaskresult",
+        }
         content = b"".join(members_of(path).values()).decode()
         assert not any(x in content for x in (expectation.KEY, "a secret of this host", "s" * 32))
         assert stat.S_IMODE(path.stat().st_mode) == 0o600

@@ -62,6 +62,7 @@ class Walk:
             "findings": finding.pk,
             "tokens": study.coordinator.tokens.get().pk,
             "import": Preview.objects.get().pk,
+            "jobs": Preview.objects.get().pk,  # of no job
             "templates": "f13.csv",
             "site": study.site.pk,
             "staff": person.pk,

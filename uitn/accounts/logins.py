@@ -67,5 +67,7 @@ class LoginStateMiddleware:
             end(request, "logged out when idle")
             said = f"You were logged out after {settings.IDLE_MINUTES} minutes without activity."
             messages.info(request, said)
+        elif "Unattended" in request.headers:  # A page that refreshes itself is no sign of her.
+            return
         elif not seen or now - seen > NOTED_EVERY_SECONDS:
             request.session[SEEN] = now

@@ -27,7 +27,7 @@ def _tables_in(manifest: Manifest) -> list[Table]:
             f"The backup is from a newer release ({manifest.release}), or has a form that is not"
             f" installed here: it needs the migration {strange[0]}. Install what made it."
         )
-    tables = [t for t in schema.tables_after(manifest.migrations) if t.name != schema.SESSIONS]
+    tables = [t for t in schema.tables_after(manifest.migrations) if t.name not in schema.PASSING]
     for table in tables:
         if table.member not in manifest.sha256 or table.name not in manifest.rows:
             raise damaged(f"{table.member} is missing")

@@ -58,7 +58,7 @@ def _write(path: Path, progress: Progress) -> Manifest:
         )
         with archive.writing(path, manifest) as backup:
             for table in schema.tables_after(manifest.migrations):
-                if table.name != schema.SESSIONS:
+                if table.name not in schema.PASSING:
                     with closing(_chunks(table, manifest, progress)) as chunks:
                         backup.add(table.member, chunks)
             if wording.exists():

@@ -12,8 +12,10 @@ from django.db.migrations.recorder import MigrationRecorder
 from uitn.backups.tables import Table
 
 SESSIONS = "django_session"
+# Left out of a backup. A recheck that is owed is noted on the participant's standing.
+PASSING = {SESSIONS, "jobs_job", "jobs_chunk", "django_tasks_database_dbtaskresult"}
 # `migrate` fills these by itself, so rows in them do not make a study.
-_NO_STUDY = {SESSIONS, "django_content_type", "auth_permission"}
+_NO_STUDY = {*PASSING, "django_content_type", "auth_permission"}
 
 
 def _nodes() -> dict[str, tuple[str, str]]:

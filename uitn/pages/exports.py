@@ -4,11 +4,11 @@ from typing import Any
 
 from django import forms
 from django.http import FileResponse, HttpRequest, HttpResponseBase, QueryDict
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
 
 from uitn.crf import catalogue
-from uitn.exporting import formats
+from uitn.exporting import background, formats
 from uitn.exporting.selection import Selection
 from uitn.records.errors import Declined
 from uitn.records.states import Status
@@ -61,9 +61,12 @@ class ExportForm(forms.Form):
         }
 
 
-def _download(user: Account, chosen: dict[str, Any]) -> FileResponse:
+def _download(user: Account, chosen: dict[str, Any]) -> HttpResponseBase:
     filters: dict[str, Any] = {name: sorted(set(chosen[name])) for name in FILTERS}
-    selection = Selection(user, deidentify=chosen["deidentify"], **filters)
+    filters["deidentify"] = chosen["deidentify"]
+    selection = Selection(user, **filters)
+    if selection.records().count() > background.MOST_AT_ONCE:
+        return redirect(background.start(user, filters, chosen["format"], alone=chosen["alone"]))
     name, file = formats.archive(selection, chosen["format"], "screen", alone=chosen["alone"])
     return FileResponse(file, as_attachment=True, filename=name)
 

@@ -14,7 +14,8 @@ def standing_today(user: Account) -> Case:
     return Case(
         When(standing_hidden(user), then=Value(HIDDEN)),
         When(
-            Standing.expired_by(timezone.localdate(), "standing__") | Standing.in_doubt("standing__"),
+            Standing.expired_by(timezone.localdate(), "standing__")
+            | Standing.in_doubt("standing__"),
             then=Value(Eligibility.UNDETERMINED.value),
         ),
         default=F("standing__eligibility"),
