@@ -11,7 +11,7 @@ from uitn.crf import kinds
 from uitn.crf.files import UnreadableFile
 from uitn.importing import previews
 from uitn.importing.models import Upload
-from uitn.sheets import limits
+from uitn.sheets import formats, limits
 from uitn.sheets.cells import Habits, typed
 
 
@@ -183,3 +183,52 @@ def test_the_pages_limits_count_all_the_files_of_an_upload(monkeypatch, name, mo
     sources = previews.sources_of(uploads)
     (fault,) = sources.faults
     assert ("over the limit" in fault.message, sources.forms) == (True, [])
+
+
+@pytest.mark.parametrize(
+    "formula",
+    ["=+SUM(B2:B2)", "=ROUND(SUM(B2:B2)/30,0)", '=SUMIF(B2:B2,">0")', "=SUM($B$2:B2)/30"]
+    + [f"={name}(B2:B2)" for name in ("MEDIAN", "MAX", "MIN")],
+)
+def test_a_total_is_left_out_however_its_formula_is_written(formula):
+    read = drawn(lambda _, sheet: sheet.write("B3", formula, None, 8), ["note", "oz"], ["a", 8])
+    assert (len(read.rows), read.notes) == (1, ["has a total in row 3, which was left out."])
+
+
+def test_a_formula_that_numbers_its_rows_is_no_total():
+    read = drawn(lambda _, sheet: sheet.write("A3", "=MAX(A$2:A2)+1", None, 2), ["ml"], [1])
+    assert column(read, "ml") == ["1", "2"]
+
+
+@pytest.mark.parametrize(
+    ("line", "left_out"),
+    [
+        ("3/20/05,,14,Total", True),
+        ("3/20/05,TOTAL,14,", True),
+        ("Total voided,,14,", True),
+        ("Day 1 total,,14,", True),
+        (",,14,Total for the day", True),
+        ("3/20/05,9a,14,Total", False),
+        ("3/20/05,,,Total", False),
+        (",,14,Total loss of control", False),
+    ],
+)
+def test_a_row_that_calls_itself_a_total_is_left_out(line, left_out):
+    read = table(f"Void date,time,oz,note\n3/20/05,7a,8,\n{line}")
+    assert (len(read.rows), "total in row 3" in "".join(read.notes)) == (2 - left_out, left_out)
+
+
+@pytest.mark.parametrize("mark", ["’’", "‘‘", "””", "\uff02"])
+def test_ditto_marks_as_autocorrect_and_other_keyboards_write_them(mark):
+    assert column(table(f"oz,ml\n8,1\n{mark},2"), "oz") == ["8", "8"]
+
+
+def test_an_amount_shown_in_a_column_of_codes_is_not_taken_for_a_code():
+    kind = kinds.coded({1: "Drops", 2: "Wet"})
+    shown = (formats.number(2, formats.format_of(code, 2)) for code in ('0" oz"', '"Code "0'))
+    assert [typed(cell, kind, Habits()) for cell in shown] == ["2 oz", "2"]
+
+
+def test_a_header_with_an_unknown_unit_says_which_units_are_known():
+    with pytest.raises(UnreadableFile, match=r"“oz \(cups\)”, in column B.*oz, ml, cc or L"):
+        table("time,oz (cups)\n7a,1")

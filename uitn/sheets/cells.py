@@ -39,6 +39,7 @@ class Labeled:
     number: str | float
     before: str
     after: str
+    is_amount: bool = False  # Its words are a unit, so it is never a code or a count.
 
     def __str__(self) -> str:
         return f"{self.before}{str(self.number).removesuffix('.0')}{self.after}".strip()
@@ -144,7 +145,7 @@ def typed(cell: Cell, kind: Kind, habits: Habits) -> str:
     if isinstance(cell, datetime | time | Month):
         return _moment(cell, kind)
     if isinstance(cell, Labeled):
-        whole = kind.unit or kind in (kinds.TEXT, kinds.STUDY_ID)
+        whole = cell.is_amount or kind.unit or kind in (kinds.TEXT, kinds.STUDY_ID)
         cell = str(cell) if whole else cell.number
     try:
         if kind is kinds.TEXT:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from uitn.sheets.cells import Broken, Cell, Labeled, Month
+from uitn.sheets.headers import unit_named
 
 _TOKEN = re.compile(r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*]|\[(h)h?]|\[[^]]*]|[_*].|(.)', re.I | re.S)
 _FIXED = re.compile(r"[#,]*0+(?:\.([0#]{1,12}))?")
@@ -62,7 +63,9 @@ def number(value: float, shape: Format) -> Cell:
     if len(pattern) > 1 and not pattern.strip("0") and not value % 1:
         shown = str(int(value)).zfill(len(pattern))  # The zeros that the sheet shows are no guess.
     if pattern and any(map(str.isalnum, shape.before + shape.after)):
-        return Labeled(shown, shape.before, shape.after)
+        return Labeled(
+            shown, shape.before, shape.after, bool(unit_named(shape.before + shape.after))
+        )
     return shown
 
 

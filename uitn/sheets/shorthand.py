@@ -15,10 +15,16 @@ Kinds = Mapping[int, Kind]  # by column
 
 _NA = "NA"
 _WORDS = (kinds.TEXT.name, kinds.INITIALS.name)
-_DITTOS = frozenset(['"', '""', "''", "”", "“", "„", "〃", "″", '-"-', "ditto", "Ditto", "DITTO"])
+_DITTOS = frozenset(
+    [*'"”“„〃″\uff02', '""', "''", "’’", "‘‘", "””", '-"-', "ditto", "Ditto", "DITTO"]
+)
 _NOTHING_ABOVE = Broken("The ditto mark has no value above it. Type the value.")
 _CARRIED = (kinds.DATE, kinds.STUDY_ID)
-_TOTAL = re.compile(r"(?:sub|grand|daily|day)?[ -]?(?:totals?|sum):?", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"(?:sub|grand|daily|day(?: \d+)?|24[ -]?h(?:ou)?r?)?[ -]?(?:totals?|sum)"
+    r"(?: (?:voided|volume|amount|output|intake|oz|ml|(?:for|of|per) (?:the )?day(?: \d+)?))?:?",
+    re.IGNORECASE,
+)
 _NUMBER = re.compile(r"[\d.,]+(?: ?(?:oz|ml))?")
 
 
@@ -83,11 +89,16 @@ def _fill_dittos(lines: list[Line], columns: Kinds) -> Iterator[str]:
 def _drop_totals(lines: list[Line], columns: Kinds) -> Iterator[str]:
     """A row of the word Total and numbers, which is of nobody and of no time."""
     placing = [i for i, kind in columns.items() if kind in (*_CARRIED, kinds.TIME)]
+    timed = any(kind is kinds.TIME for kind in columns.values())
+    dates = {i for i, kind in columns.items() if timed and kind is kinds.DATE}
+    amounts = {i for i, kind in columns.items() if kind.unit}
     words = {cell for _, cells in lines for cell in cells if isinstance(cell, str)}
     labels = frozenset[Cell](word for word in words if _TOTAL.fullmatch(word))
     totals = set()
     for number, cells in _holding(lines, labels) if labels and placing else ():
         others = {i: str(cell) for i, cell in enumerate(cells) if cell != "" and cell not in labels}
+        if not amounts.isdisjoint(others):  # A day's total may carry its date.
+            others = {i: cell for i, cell in others.items() if i not in dates}
         if others.keys().isdisjoint(placing) and all(map(_NUMBER.fullmatch, others.values())):
             totals.add(number)
     if totals:

@@ -245,7 +245,11 @@ def _indexes(
             indexes[name] = index
         elif title != "" and any(cell not in ("", NO_VALUE) for cell in _column(lines, index)):
             unknown = f"has an unknown header, {quoted(title)}, in column {letters(index)}."
-            if others_allowed or str(title).startswith("#"):
+            skipped = str(title).startswith("#")
+            bare = None if skipped else known.find(str(title).partition("(")[0])
+            if bare and columns[bare].unit and bare not in map(known.heading, header):
+                raise UnreadableFile(f"{unknown} A header's unit may be oz, ml, cc or L.")
+            if others_allowed or skipped:
                 table.notes.append(f"{unknown} The column was not read.")
                 continue
             spellings = {folded(each): each for each in columns}

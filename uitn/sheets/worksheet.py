@@ -15,7 +15,9 @@ from uitn.sheets.survey import Survey
 
 _ESCAPED = re.compile("_x(00[01][0-9A-F]|005F)_")
 _TOTAL = re.compile(
-    r"(?:SUM|SUBTOTAL|AVERAGE|COUNTA?)\((?:\d+,)?(?:\w*\[[^]]+]|(?P<of>[A-Z]+)\d+[:,].*)\)"
+    r"\+?(?:(?:ROUND(?:UP|DOWN)?|IFERROR)\()*"
+    r"(?:(?:SUM|AVERAGE|COUNT)(?:IFS?)?|SUBTOTAL|COUNTA|MEDIAN|MAX|MIN)"
+    r"\((?:\d+,)?(?:\w*\[[^]]+]|(?P<of>[A-Z]+)\d+[:,].*)\)(?:[*/][\d.]+)?"
     r"|(?P<added>[A-Z]+)\d+(?:\+(?P=added)\d+)+"
 )
 _UNCALCULATED = Broken(
