@@ -11,6 +11,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 _YES, _NO = ("true", "yes", "on", "1"), ("false", "no", "off", "0", "")
 _POSTGRESQL, _SQLITE = "django.db.backends.postgresql", "django.db.backends.sqlite3"
+_READ_COMMITTED = 1  # as psycopg2 numbers it
 
 
 def text(name: str) -> str:
@@ -62,12 +63,15 @@ def database(name: str, otherwise: Path) -> dict[str, Any]:
         # One writer at a time, the others waiting their turn; readers never wait.
         found["OPTIONS"] = {
             "transaction_mode": "IMMEDIATE",
-            "timeout": 60,
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+            "timeout": 8,  # for the rare wait of a reader; `database.sqlite` times the writers
+            # Without fullfsync, macOS leaves a commit in the drive's cache.
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA fullfsync=ON",
         }
     else:
         # So that /healthz answers while the database's host is silent.
         found["OPTIONS"] = {"connect_timeout": 5} | found.get("OPTIONS", {})
+        # A writer must see what was committed while it waited, whatever the database's default.
+        found["OPTIONS"]["isolation_level"] = _READ_COMMITTED
     return found | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
 
 

@@ -1,33 +1,34 @@
 """Bring a study's database up to date, and serve it. `uitn serve` and `uitn demo` share this."""
 
 import errno
+import gc
 import ipaddress
 import os
 import signal
 import socket
+import sys
 from argparse import ArgumentTypeError
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.core.servers.basehttp import get_internal_wsgi_application
-from django.db import connection, connections
-from waitress.server import create_server
+from django.db import connections
+from django.urls import get_resolver
 
 from uitn.backups.errors import BackupError
 from uitn.backups.saving import before_migrating
+from uitn.database.waits import THREADS
 from uitn.exporting.scratch import clear_abandoned
 from uitn.jobs.supervising import worker_beside
-from uitn.sheets.limits import MOST_UPLOAD_BYTES
+from uitn.one_process import OneProcess
 
 LOOPBACK, PORT = "127.0.0.1", 8000
 _HIGHEST_PORT = 65535
-_MOST_WORKERS, _THREADS = 64, 8
-# A browser keeps up to six open, so waitress's 100 would stall the 17th user. Windows allows 512.
-_MOST_CONNECTIONS = 500
-_MIGRATION_LOCK = int.from_bytes(b"uitn-mig")
+_MOST_WORKERS = 64
+_MOST_BY_DEFAULT = 4  # so that two hosts fit within PostgreSQL's usual 100 connections
+_GRACE_SECONDS = 300  # for requests under way, once the server is told to stop
 
 
 def port_number(typed: str) -> int:
@@ -46,18 +47,11 @@ def worker_count(typed: str) -> int:
     return int(typed)
 
 
-@contextmanager
-def _one_host_at_a_time() -> Iterator[None]:
-    """Hosts that start together would otherwise each run the same migration."""
-    if connection.vendor != "postgresql":
-        yield
-        return
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
-        try:
-            yield
-        finally:
-            cursor.execute("SELECT pg_advisory_unlock(%s)", [_MIGRATION_LOCK])
+def default_workers() -> int:
+    """One more than the cores, since a process runs one request's Python at a time."""
+    if sys.platform != "linux":  # Windows cannot fork, and on macOS it is not safe.
+        return 1
+    return min(len(os.sched_getaffinity(0)) + 1, _MOST_BY_DEFAULT)
 
 
 def _back_up_first() -> None:
@@ -74,8 +68,7 @@ def migrate() -> None:
             f"{settings.DATA_DIR} is not a folder that you can write to. Set UITN_DATA_DIR to one."
         )
     _back_up_first()
-    with _one_host_at_a_time():
-        call_command("migrate", verbosity=0, interactive=False)
+    call_command("migrate", verbosity=0, interactive=False)
 
 
 def _in_url(host: str) -> str:
@@ -122,17 +115,17 @@ def _server(listener: socket.socket, workers: int) -> Any:
     if workers > 1:
         from uitn.workers import Workers  # Gunicorn cannot be imported on Windows.
 
-        return Workers(application, listener, workers, _THREADS)
-    return create_server(
-        application,
-        sockets=[listener],
-        threads=_THREADS,
-        connection_limit=_MOST_CONNECTIONS,
-        asyncore_use_poll=True,
-        max_request_body_size=MOST_UPLOAD_BYTES + 1,  # or it spools a gigabyte before we see it
-        ident="uitn",
-        clear_untrusted_proxy_headers=not settings.HTTPS,
-    )
+        return Workers(application, listener, workers, THREADS, _GRACE_SECONDS)
+    return OneProcess(application, listener, THREADS, _GRACE_SECONDS)
+
+
+def _tune_python() -> None:
+    get_resolver().reverse_dict  # noqa: B018 (loads every view, once for all processes)
+    # What is loaded by now stays, and a full collection would stop every thread to walk it.
+    gc.freeze()
+    gc.set_threshold(20_000)
+    # After each query a thread waits this long for its turn, perhaps with the writer's lock.
+    sys.setswitchinterval(0.001)
 
 
 def serve(host: str = LOOPBACK, port: int = PORT, workers: int = 1) -> None:
@@ -146,8 +139,9 @@ def serve(host: str = LOOPBACK, port: int = PORT, workers: int = 1) -> None:
         _settle_secret_key()
         clear_abandoned()
         server = _server(listener, workers)
+        _tune_python()
         connections.close_all()  # Each worker thread opens its own.
-        # Waitress lets running requests finish after Ctrl+C; a service manager gets the same.
+        # Until the server puts its own handlers in place.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         if not ipaddress.ip_address(address).is_loopback:
             print(

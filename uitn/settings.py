@@ -43,6 +43,7 @@ INSTALLED_APPS = [
     "uitn.jobs",
     "uitn.registry",
     "uitn.audit",
+    "uitn.database",
     "forms_f206",
     "forms_f216",
     "forms_f13_f21",
@@ -63,6 +64,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "uitn.database.waits.WaitsMiddleware",
     "uitn.web.headers.HeadersMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -103,6 +105,8 @@ TEMPLATES = [
 CRISPY_ALLOWED_TEMPLATE_PACKS = CRISPY_TEMPLATE_PACK = "bootstrap5"
 
 DATABASES = {"default": environment.database("DATABASE_URL", DATA_DIR / "study.sqlite3")}
+WAIT_SECONDS = environment.whole_number("UITN_WAIT_SECONDS", 8, least=1, most=300)
+STALL_SECONDS = environment.whole_number("UITN_STALL_SECONDS", 15, least=1, most=3600)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 

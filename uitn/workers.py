@@ -2,11 +2,13 @@
 
 import logging
 import os
+import signal
 import socket
 from typing import Any
 
 from django.core.handlers.wsgi import WSGIHandler
 from gunicorn.app.base import BaseApplication
+from gunicorn.arbiter import Arbiter
 from gunicorn.glogging import Logger
 
 from uitn.logs import HOLDS_NO_VALUES
@@ -29,9 +31,20 @@ class _OurLog(Logger):  # type: ignore[misc]
         return True
 
 
+class _Arbiter(Arbiter):  # type: ignore[misc]
+    def handle_int(self) -> None:
+        """Gunicorn's own answer to Ctrl+C cuts off what is under way."""
+        self.handle_term()
+
+
 class Workers(BaseApplication):  # type: ignore[misc]
     def __init__(
-        self, application: WSGIHandler, listener: socket.socket, count: int, threads: int
+        self,
+        application: WSGIHandler,
+        listener: socket.socket,
+        count: int,
+        threads: int,
+        grace: int = 30,
     ) -> None:
         self.application = application
         self.options = {
@@ -39,11 +52,17 @@ class Workers(BaseApplication):  # type: ignore[misc]
             "workers": count,
             "worker_class": "gthread",
             "threads": threads,
+            "graceful_timeout": grace,
+            # Ctrl+C reaches every process. The first one stops the others in order.
+            "post_worker_init": lambda _: signal.signal(signal.SIGINT, signal.SIG_IGN),
             "limit_request_line": 8190,
             "logger_class": _OurLog,
             "control_socket_disable": True,
         }
         super().__init__()
+
+    def run(self) -> None:
+        _Arbiter(self).run()
 
     def load_config(self) -> None:
         for name, value in self.options.items():

@@ -17,12 +17,14 @@ from benchmarks.reliability.keyer import MARK, Clinic, Diary, Failed, Keyer, Out
 from benchmarks.reliability.reckoning import Reckoning
 from benchmarks.reliability.server import serving
 from uitn.entry.models import Draft
+from uitn.serving import default_workers
 
 PAUSE_SECONDS, CHECKS = (0.5, 1.5), (8, 16)  # between live checks; and of them before each save
 ARRIVAL_SECONDS = 10
 SHARING, TO_A_DIARY = 5, 2  # one user in five shares a diary
 IDLE_CONNECTIONS = 6  # what a browser keeps open after it has loaded a page's scripts
 ROUNDS_ALONE, WARM_UP_ROUNDS = 20, 6
+MOST_MEDIAN, MOST_95TH = 4, 15  # of a live check, in medians of one user's
 WORKS = {"open": "Open a diary", "check": "Live check and draft", "save": "Save"}
 
 
@@ -84,8 +86,18 @@ def _take_times(keyers: list[Keyer]) -> dict[str, list[float]]:
 def _spread(times: list[float]) -> str:
     if len(times) < 2:
         return "too few"
-    worst = quantiles(times, n=20, method="inclusive")[-1]
-    return f"{median(times):.0f} / {worst:.0f} ms of {len(times):,}"
+    return f"{median(times):.0f} / {_95th(times):.0f} ms of {len(times):,}"
+
+
+def _95th(times: list[float]) -> float:
+    return quantiles(times, n=20, method="inclusive")[-1]
+
+
+def _slowing(together: list[float], alone: list[float]) -> Iterator[Result]:
+    for name, of, most in (("median", median, MOST_MEDIAN), ("95th percentile", _95th, MOST_95TH)):
+        ratio = of(together) / median(alone) if len(together) > 1 else float("inf")
+        what = f"A check's {name}, over one user's median"
+        yield Result(what, f"{ratio:.1f}", "", f"at most {most}", ratio <= most)
 
 
 def _wrong_drafts(clinic: Clinic) -> int:
@@ -97,7 +109,7 @@ def _wrong_drafts(clinic: Clinic) -> int:
 
 
 def run(options: Namespace) -> Iterator[Result]:
-    users, workers = options.count, 2 if options.pg_ctl else 1
+    users, workers = options.count, default_workers()
     most_diaries = 2 + int(options.seconds / (PAUSE_SECONDS[0] * CHECKS[0]))
     clinic = Clinic(users, users * most_diaries + ROUNDS_ALONE + WARM_UP_ROUNDS)
     first, errors = clinic.keyers[0], Counter[str]()
@@ -126,6 +138,7 @@ def run(options: Namespace) -> Iterator[Result]:
     yield Result(f"{setting}: median / 95th percentile", f"{users} users", "1 user")
     for work, name in WORKS.items():
         yield Result(name, _spread(together[work]), _spread(alone[work]))
+    yield from _slowing(together["check"], alone["check"])
     yield Result("Requests that failed", str(errors.total()), ", ".join(errors), "none", not errors)
     yield none_of("Errors in the server's log", logged)
     yield none_of("Drafts missing, outdated or left over", _wrong_drafts(clinic))

@@ -8,7 +8,7 @@ from random import Random
 
 from django.conf import settings
 
-from benchmarks.harness import Result, expect
+from benchmarks.harness import Result, expect, none_of
 from benchmarks.reliability.keyer import NEW_DIARIES, Clinic
 from benchmarks.reliability.outage import Outages
 from benchmarks.reliability.reckoning import Reckoning
@@ -34,6 +34,7 @@ def _full(spare: int) -> Iterator[None]:
 def run(options: Namespace) -> Iterator[Result]:
     clinic, outages, chance = Clinic(1, options.count * NEW_DIARIES), Outages(), Random(7)
     (keyer,) = clinic.keyers
+    unnoticed = 0
     with serving() as server:
         clinic.go_to(server.port)
         for _ in range(options.count):
@@ -42,8 +43,11 @@ def run(options: Namespace) -> Iterator[Result]:
                 expect(failure, "the disk to run out")
                 assert failure is not None
                 outages.stopped(keyer, failure)
+                unnoticed += keyer.ask("health", "/healthz").status != 503
+            unnoticed += keyer.ask("health", "/healthz").status != 200
             outages.send_again(clinic.saves)
         expect("SQLITE_FULL" in server.log(), "the log to name the cause")
     yield Result("Times that the disk was filled", str(options.count))
+    yield none_of("Wrong answers of /healthz, when full and afterwards", unnoticed)
     yield from outages.results()
     yield from Reckoning().conclude(clinic.saves)

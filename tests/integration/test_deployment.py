@@ -8,13 +8,13 @@ import subprocess
 import sys
 import warnings
 from contextlib import ExitStack, contextmanager
-from urllib.parse import urlsplit
 
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import CommandError, call_command
 from django.db import connection, transaction
 
+from tests.databases import database_url
 from tests.documents import BE_DRI_ID
 from tests.programs import Program
 from tests.servers import CHECKOUT, bare_environment, started
@@ -44,13 +44,6 @@ def test_the_deployment_check_is_clean(tmp_path):
     assert (done.stdout, done.stderr) == ("System check identified no issues (0 silenced).\n", "")
 
 
-def _test_database():
-    name = connection.settings_dict["NAME"]
-    if connection.vendor == "sqlite":
-        return f"sqlite:///{name}"
-    return urlsplit(environment.text("DATABASE_URL"))._replace(path=f"/{name}").geturl()
-
-
 @contextmanager
 def _without_table(model):
     table = model._meta.db_table
@@ -69,7 +62,7 @@ def test_a_host_behind_a_proxy(transactional_db, client_of, settings, tmp_path, 
     login = client_of(Study().coordinator).cookies["sessionid"].value
     env = documented(
         UITN_DATA_DIR=tmp_path,
-        DATABASE_URL=_test_database(),
+        DATABASE_URL=database_url(),
         UITN_SECRET_KEY=settings.SECRET_KEY,
         UITN_AUDIT_KEY=settings.AUDIT_KEY,
     )

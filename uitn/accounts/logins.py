@@ -11,6 +11,7 @@ from django.urls import reverse
 
 from uitn.accounts import events, lockout
 from uitn.audit.trail import Act
+from uitn.database import waits
 from uitn.registry.models import Account
 
 WITH_CODE, SEEN = "with_code", "seen"  # keys of the session
@@ -70,4 +71,7 @@ class LoginStateMiddleware:
         elif "Unattended" in request.headers:  # A page that refreshes itself is no sign of her.
             return
         elif not seen or now - seen > NOTED_EVERY_SECONDS:
-            request.session[SEEN] = now
+            modified, request.session[SEEN] = request.session.modified, now
+            with waits.if_free():
+                request.session.save()
+            request.session.modified = modified

@@ -11,6 +11,7 @@ from uitn.accounts import second_factor
 from uitn.api.models import Token
 from uitn.audit import trail
 from uitn.audit.trail import Act
+from uitn.database import waits
 from uitn.records.acts import actor
 from uitn.records.errors import Declined
 from uitn.records.registering import subject_of
@@ -74,5 +75,6 @@ def holder(secret: str) -> Account | None:
     if token is None or (settings.REQUIRE_TOTP and not second_factor.held_by(token.user)):
         return None
     if token.used_at is None or now - token.used_at >= USE_NOTED_EVERY:
-        Token.objects.filter(pk=token.pk).update(used_at=now)
+        with waits.if_free():
+            Token.objects.filter(pk=token.pk).update(used_at=now)
     return token.user

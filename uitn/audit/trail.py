@@ -15,6 +15,7 @@ from django.utils import timezone
 from uitn.audit import chain
 from uitn.audit.key import Key, key_to_continue
 from uitn.audit.models import Change, TrailEntry
+from uitn.database import postgresql, waits
 
 if TYPE_CHECKING:
     from uitn.registry.models import Account
@@ -47,17 +48,26 @@ class Subject:
 def writing() -> Iterator[None]:
     """A transaction that is the study's only writer, so what it reads stays true until it ends.
 
-    SQLite gives that with an immediate transaction; PostgreSQL needs a lock.
+    SQLite gives that with an immediate transaction; PostgreSQL needs a lock. If its turn does not
+    come in time, it raises `OperationalError`. `database.waits` has the limits.
     """
     with transaction.atomic():
         if connection.vendor == "postgresql":
-            with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_WRITER_LOCK])
+            postgresql.take_lock(_WRITER_LOCK)
         token = _is_writer.set(True)
         try:
             yield
         finally:
             _is_writer.reset(token)
+
+
+@contextmanager
+def rebuilding() -> Iterator[None]:
+    """`writing()` for a migration or a restore, which changes tables and takes its time."""
+    postgresql.require_utf8()
+    # SQLite changes a schema only with foreign keys off, and cannot turn them off inside.
+    with waits.patiently(), connection.constraint_checks_disabled(), writing():
+        yield
 
 
 @lru_cache(maxsize=4096)  # A diary's save has hundreds of paths, and each diary much the same.
@@ -86,6 +96,7 @@ def snapshot() -> Iterator[None]:
                 cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
         # Both databases fix the snapshot at the first read. This one works before `migrate` too.
         TrailEntry.objects.exists()
+        stack.enter_context(waits.long_work())
         yield
 
 

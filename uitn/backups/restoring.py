@@ -1,7 +1,6 @@
 """Put a backup into an empty study: all of it, in one transaction, or nothing."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 
 from django.conf import settings
@@ -64,13 +63,6 @@ def _tables_to_drop() -> list[Table]:
     return tables
 
 
-@contextmanager
-def _one_transaction() -> Iterator[None]:
-    # SQLite changes a schema only with foreign keys off, and cannot turn them off inside.
-    with connection.constraint_checks_disabled(), trail.writing():
-        yield
-
-
 def _load(table: Table, backup: Archive, progress: Progress) -> None:
     if table.has_rows():  # A migration put them there, and the backup has its own.
         with connection.cursor() as cursor:
@@ -96,7 +88,7 @@ def _restore(backup: Archive, progress: Progress) -> None:
     tables = _tables_in(backup.manifest)
     with ExitStack() as undo:
         undo.callback(read_wording.cache_clear)
-        with _one_transaction():
+        with trail.rebuilding():
             unused = _tables_to_drop()
             for path, content in _files_to_write(backup).items():
                 undo.callback(path.unlink, missing_ok=True)

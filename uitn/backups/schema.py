@@ -56,14 +56,14 @@ def drop(tables: Iterable[Table]) -> None:
             editor.execute(editor.sql_delete_table % {"table": table.quoted})
 
 
-def _settle(step: str, *_: object) -> None:
+def settle(step: str, *_: object) -> None:
     """PostgreSQL alters no table that has checks waiting for the transaction's end."""
     if step == "apply_success" and connection.vendor == "postgresql":
         connection.check_constraints()
 
 
 def apply(migrations: Collection[str]) -> None:
-    executor = MigrationExecutor(connection, _settle)
+    executor = MigrationExecutor(connection, settle)
     plan = executor.migration_plan(executor.loader.graph.leaf_nodes())
     executor.migrate(None, [step for step in plan if str(step[0]) in migrations])
 

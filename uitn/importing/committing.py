@@ -11,6 +11,7 @@ from django.db import transaction
 from uitn.audit import trail
 from uitn.audit.trail import Act
 from uitn.crf.rules import counted
+from uitn.database import waits
 from uitn.importing.forms import VIA
 from uitn.importing.lines import Line
 from uitn.importing.planning import Plan, Progress, no_progress
@@ -102,7 +103,7 @@ def _batch(
     act: Act, waiting: deque[Line], seconds: float | None, good_only: bool, progress: Progress
 ) -> int:
     stored = 0
-    with trail.writing():
+    with waits.long_work(), trail.writing():
         began = time.monotonic()
         while waiting:
             line = waiting.popleft()

@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from uitn.audit import trail
 from uitn.crf.files import UnreadableFile
+from uitn.database import waits
 from uitn.importing import reading
 from uitn.importing.lines import Line, file_order
 from uitn.importing.models import Preview, ShownLine, Upload
@@ -75,7 +76,7 @@ def keep(preview: Preview, plan: Plan, uploads: Iterable[Upload] = ()) -> None:
         )
         for line in plan.in_file_order
     ]
-    with trail.writing():
+    with waits.long_work(), trail.writing():
         Preview.objects.filter(made_at__lte=preview.made_at - KEPT_FOR).delete()
         preview.save()
         preview.lines.all().delete()

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from uitn.audit import trail
 from uitn.audit.trail import Act
+from uitn.database import waits
 from uitn.records.casebook import Casebook
 from uitn.records.models import Attribution, FindingState, Record, Standing, StoredFinding
 from uitn.registry.models import Participant, Staff
@@ -78,6 +79,8 @@ class DailyRecheckMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         today = timezone.localdate()
-        if self.done_on != today and request.user.is_authenticated and not recheck_outdated():
-            self.done_on = today
+        if self.done_on != today and request.user.is_authenticated:
+            with waits.if_free():
+                if not recheck_outdated():
+                    self.done_on = today
         return self.get_response(request)

@@ -1,6 +1,8 @@
 """The answer while the database is down or its disk is full. Nothing here needs the database."""
 
 import sqlite3
+from collections import deque
+from time import monotonic
 
 from django.core.exceptions import BadRequest, SuspiciousOperation
 from django.db import Error, InterfaceError, OperationalError
@@ -17,15 +19,24 @@ _SQLITE_OUTAGES = (
     sqlite3.SQLITE_READONLY,
 )
 _PRIMARY_CODE = 0xFF
+_POSTGRESQL_DISK_FULL, _REMEMBERED_SECONDS = "53100", 60
+_found_full: deque[float] = deque(maxlen=1)  # when
 _ASKS_FOR_SECRETS = ("/accounts/",)
 
 
 def _says_outage(error: Error) -> bool:
     driver = error.__cause__
+    if getattr(driver, "pgcode", None) == _POSTGRESQL_DISK_FULL:
+        _found_full.append(monotonic())
     # To SQLite, a faulty query is an OperationalError too.
     if (code := getattr(driver, "sqlite_errorcode", None)) is not None:
         return code & _PRIMARY_CODE in _SQLITE_OUTAGES
     return isinstance(error, OperationalError | InterfaceError)
+
+
+def lately_full() -> bool:
+    """PostgreSQL tells of its disk only by refusing a write."""
+    return bool(_found_full) and monotonic() - _found_full[0] < _REMEMBERED_SECONDS
 
 
 def is_outage(cause: BaseException | None) -> bool:

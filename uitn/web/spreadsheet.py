@@ -8,6 +8,7 @@ from itertools import chain
 from django.http import StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
+from uitn.audit import trail
 from uitn.sheets.guard import inert
 
 # Without it, Excel reads UTF-8 as the system's own encoding.
@@ -29,11 +30,17 @@ def csv_chunks(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Ite
     yield buffer.getvalue()
 
 
+def _in_one_transaction(chunks: Iterator[str]) -> Iterator[str]:
+    """Behind a pooler, a cursor lasts no longer than its transaction."""
+    with trail.snapshot():
+        yield from chunks
+
+
 def csv_response(
     filename: str, headings: Sequence[str], rows: Iterable[Sequence[object]]
 ) -> StreamingHttpResponse:
     return StreamingHttpResponse(
-        csv_chunks(headings, rows),
+        _in_one_transaction(csv_chunks(headings, rows)),
         content_type="text/csv; charset=utf-8",
         headers={"Content-Disposition": content_disposition_header(True, filename)},
     )

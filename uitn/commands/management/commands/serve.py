@@ -23,9 +23,9 @@ class Command(BaseCommand):
         parser.add_argument(
             "--workers",
             type=serving.worker_count,
-            default=1,
+            default=serving.default_workers(),
             metavar="N",
-            help="server processes; about one for each core (default: 1)",
+            help="server processes; the default follows the cores (here: %(default)s)",
         )
 
     def handle(self, host: str, port: int, workers: int, **_: Any) -> None:
