@@ -28,7 +28,8 @@ def take_lock(lock: int) -> None:
 
 def end_silences() -> None:
     """TCP's own timeouts miss a frozen server or proxy, whose host still acknowledges."""
-    from psycopg2 import OperationalError, extensions  # Here, or SQLite's users would load it.
+    # Here, or those on SQLite would load it too.
+    from psycopg2 import OperationalError, extensions  # type: ignore[import-untyped]
 
     events = {
         extensions.POLL_READ: selectors.EVENT_READ,
