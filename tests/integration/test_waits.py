@@ -4,7 +4,6 @@ import errno
 import os
 import shutil
 import signal
-import socket
 import sqlite3
 import subprocess
 import sys
@@ -70,10 +69,11 @@ class Keyer:
         self.fields = self.tab.fields | fields_of(DIARY) | {"_action": "complete"}
         self.headers = {"Cookie": "; ".join(f"{k}={v.value}" for k, v in client.cookies.items())}
 
-    def save(self, server):
+    def save(self, server, sent=bytes):
+        body = urlencode(self.fields).encode()
         headers = self.headers | {"Content-Type": "application/x-www-form-urlencoded"}
         with closing(HTTPConnection("127.0.0.1", server.port, timeout=20)) as link:
-            link.request("POST", self.tab.url, urlencode(self.fields), headers)
+            link.request("POST", self.tab.url, sent(body), headers | {"Content-Length": len(body)})
             answer = link.getresponse()
             return SimpleNamespace(status=answer.status, content=answer.read())
 
@@ -124,9 +124,10 @@ def test_reading_does_not_wait_to_note_that_she_is_active(study, client_of):
     session[SEEN] = earlier = time.time() - 60
     session.save()
     Record.objects.filter(pk=study.save(DIARY).record.pk).update(recheck_on="2020-01-01")
-    with lock_held():
+    with lock_held() as holder:
         assert client.get("/participants/").status_code == 200
         assert program.send("GET", "forms").status_code == 200
+        assert not holder.done()
     client.get("/participants/")
     assert client.session[SEEN] > earlier
 
@@ -222,23 +223,19 @@ def test_a_kill_during_migrate_leaves_a_study_that_starts(env, tmp_path):
 @pytest.mark.any_database
 @pytest.mark.parametrize(("workers", "stop"), [("1", signal.SIGTERM), ("2", signal.SIGINT)])
 def test_stopping_lets_a_request_finish(study, env, workers, stop):
-    keyer, env["UITN_WAIT_SECONDS"] = Keyer(study), "15"
-    with (
-        started([*UITN, "serve", "--workers", workers], env) as server,
-        ThreadPoolExecutor() as pool,
-    ):
+    keyer = Keyer(study)
+    with started([*UITN, "serve", "--workers", workers], env) as server:
         server.get("/healthz")
-        with socket.create_connection(("127.0.0.1", server.port)) as idle:
-            with lock_held():
-                keyer.fields["A2"] = "x" * 20_000  # Refused, so that the answer is a long page.
-                save = pool.submit(keyer.save, server)
-                time.sleep(0.5)
-                server.process.send_signal(stop)
-                time.sleep(0.5)
-            assert save.result().content.rstrip().endswith(b"</html>")
-            if workers != "1":
-                idle.close()  # Gunicorn would give it some seconds to speak.
-            assert server.process.wait(20) == 0
+
+        def slowly(body):
+            yield body[:100]
+            time.sleep(0.3)
+            server.process.send_signal(stop)
+            time.sleep(0.7)
+            yield body[100:]
+
+        assert keyer.save(server, slowly).status == 302
+        assert server.process.wait(20) == 0
 
 
 def test_healthz_notices_a_full_disk(client, monkeypatch):
