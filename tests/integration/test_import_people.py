@@ -32,7 +32,7 @@ def test_participants_arrive_with_facts_earlier_selves_and_forms(study):
 @pytest.mark.parametrize(
     ("row", "said"),
     [
-        ("02000002,SISTEr,02,", "may not enrol at this site"),
+        ("02000002,SISTEr,02,", "may not enroll at this site"),
         ("02000002,SISTEr,1,", "leading zero"),
         ("02000002,,01,", "give her trial"),
         ("02000002,SISTEr,01,01/01/2098", "in the future"),

@@ -44,7 +44,7 @@ FORMATS = {
         ),
         Format("xlsx", "Excel", "A sheet for each table", ("workbook.write",), one_file=True),
         Format("xpt", "SAS", "Transport files, version 5", ("sas.write",)),
-        Format("dta", "Stata", "Labelled, for version 14 on", ("labelled_files.write_stata",)),
+        Format("dta", "Stata", "Labeled, for version 14 on", ("labelled_files.write_stata",)),
         Format("sav", "SPSS", "With labels and missing values", ("labelled_files.write_spss",)),
         Format(
             "odm",

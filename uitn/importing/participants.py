@@ -77,7 +77,7 @@ def newcomer(
     for key in [key for key, value in (("trial", trial), ("site", site)) if not value]:
         line.refuse(f"She is not enrolled yet, so give her {key}.", incoming.place_of(key))
     if site and not (user.may_everywhere(Right.KEY) or site.pk in user.site_ids):
-        line.refuse("Your account may not enrol at this site.", incoming.place_of("site"))
+        line.refuse("Your account may not enroll at this site.", incoming.place_of("site"))
     enrolled = visibility.visible_participants(user).filter(study_id=earlier)
     if earlier and earlier not in planned and not enrolled.exists():
         line.refuse(f"{earlier} is not enrolled at your sites.", incoming.place_of(EARLIER))

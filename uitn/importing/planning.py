@@ -185,7 +185,7 @@ class _Planner:
                 participants.plan_change(*dossier.own, casebook, self.user, lock)
             return self._plan_forms(dossier, casebook, lock, randomized)
         if dossier.own is None or lock:
-            return dossier.refuse(lock, lock or f"{unknown} Enrol or import her first.")
+            return dossier.refuse(lock, lock or f"{unknown} Enroll or import her first.")
         return self._plan_newcomer(study_id, dossier, *dossier.own)
 
     def _plan_newcomer(self, study_id: str, dossier: _Dossier, line: Line, own: Incoming) -> None:
