@@ -7,7 +7,18 @@ from importlib import import_module
 from benchmarks.harness import Result, show, throwaway_study
 
 # Each is a module here, with `measure(study, repeats)`, which yields results.
-GROUPS = ("entry", "queries", "reports", "scale", "exports", "imports", "uploads", "keys", "notes")
+GROUPS = (
+    "entry",
+    "queries",
+    "reports",
+    "scale",
+    "exports",
+    "imports",
+    "uploads",
+    "keys",
+    "notes",
+    "jobs",
+)
 
 
 def main() -> int:

@@ -19,10 +19,12 @@ from django.test import Client
 from xlsxwriter import Workbook
 
 from benchmarks.harness import Result, expect
+from benchmarks.reliability.server import wait_until
 from tests.documents import f21, f206
 from tests.servers import started
 from tests.study import Study
 from uitn.importing.models import Preview
+from uitn.jobs.models import UNFINISHED, Job
 from uitn.sheets.limits import MEGABYTE, ON_THE_PAGE
 
 MOST_MEGABYTES, MOST_SECONDS = 500, 5
@@ -142,15 +144,17 @@ def _post(port: int, session: str, content: bytes, declared: int = 0) -> int:
 
 
 def _upload(session: str, content: bytes, declared: int = 0) -> tuple[int, float, float]:
-    """The status, the seconds, and the peak megabytes of a server started for it."""
+    """The status, the seconds, and the peak megabytes of a new server or its worker."""
     limited = ["sh", "-c", f'ulimit -v {ADDRESS_SPACE_KB} && exec "$@"', "sh"]
     Preview.objects.all().delete()
     with started([*limited, str(Path(sys.executable).with_name("uitn")), "serve"], os.environ) as s:
         began = perf_counter()
         status = _post(s.port, session, content, declared)
-        seconds = perf_counter() - began
-        peak = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{s.process.pid}/status").read_text())
-    return status, seconds, int(peak[0]) / 1024
+        wait_until(lambda: not Job.objects.filter(state__in=UNFINISHED).exists(), "a preview", 0.1)
+        seconds, pid = perf_counter() - began, s.process.pid
+        pids = [pid, *Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
+        states = "".join(Path(f"/proc/{each}/status").read_text() for each in pids)
+    return status, seconds, max(map(int, re.findall(r"VmHWM:\s*(\d+)", states))) / 1024
 
 
 def measure(study: Study, repeats: int) -> Iterator[Result]:

@@ -24,8 +24,11 @@ from uitn.audit.trail import Act
 from uitn.crf import catalogue
 from uitn.crf.document import canonical_document
 from uitn.crf.staff import Skill
+from uitn.jobs import queue
+from uitn.jobs.worker import run_waiting
 from uitn.records import (
     actions,
+    background,
     corrections,
     locking,
     not_done,
@@ -51,6 +54,7 @@ KEYERS = st.sampled_from(["coordinator", "manager", "colleague", "deputy", "stra
 MANAGERS = st.sampled_from(["manager", "manager", "manager", "deputy", "coordinator"])
 LEAVERS = st.sampled_from(["colleague", "coordinator", "deputy", "stranger"])
 INITIALS = st.sampled_from([VISITOR, "J-D", "MAB", "KLT"])
+JOB_ENDS = ["done", "canceled", "handed on"]
 SITE = st.sampled_from([0, 1])
 _MISFIT = 29  # This one choice in thirty takes a form whose status does not suit the step.
 
@@ -246,6 +250,24 @@ class History(RuleBasedStateMachine):
         held = Certification.objects.get(staff=self.world.staff[initials], skill=skill)
         held.withdrawn_from = None if held.withdrawn_from else date(2024, 1, 1)
         register(self.act("admin"), held)
+
+    @step(initials=INITIALS, skill=st.sampled_from(Skill.values), end=st.sampled_from(JOB_ENDS))
+    def change_a_certification_and_recheck_as_a_job(self, initials, skill, end):
+        held = Certification.objects.get(staff=self.world.staff[initials], skill=skill)
+        held.withdrawn_from = None if held.withdrawn_from else date(2024, 1, 1)
+        register(self.act("admin"), held, recheck=False)
+        rechecking.owe(rechecking.participants_touched_by(held.staff))
+        job = queue.start(background.recheck_owed, self.user("admin"))
+        if end == "canceled":
+            queue.cancel(job)
+        elif end == "handed on":
+            queue.hand_on(job)
+        run_waiting()
+        promises.the_trail_verifies()
+        promises.nobody_is_wrongly_eligible(self.world)
+        self.clock.shift(timedelta(minutes=11))
+        background.resume_rechecks()
+        run_waiting()
 
     @step(who=LEAVERS)
     def deactivate_or_reactivate(self, who):

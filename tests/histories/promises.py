@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from tests import odm
 from tests.study import every_row
-from uitn.records.models import Expectation, NotDone, Outcome, Record
+from uitn.records.models import Expectation, NotDone, Outcome, Record, Standing
 from uitn.records.seals import Lock, Signature
 from uitn.records.states import FINISHED, Status
 from uitn.verifying.study import verify
@@ -66,6 +66,17 @@ def a_recheck_changes_nothing(world, now):
         changed = differing_rows(now.rows, every_row())
         transaction.set_rollback(True)
     assert not changed, f"A recheck changes {changed}"
+
+
+def nobody_is_wrongly_eligible(world):
+    def eligible():
+        return {each.pk for each in Standing.objects.all() if each.today.eligibility == "eligible"}
+
+    shown = eligible()
+    with transaction.atomic():
+        world.recheck()
+        assert shown <= eligible(), "Someone is shown as eligible until she is rechecked"
+        transaction.set_rollback(True)
 
 
 def sealed_versions_stand(before, after):

@@ -8,8 +8,9 @@ from django.db.models import F
 from tests.documents import f13, invalid_f206
 from tests.imports import as_bytes
 from uitn.crf.typed import MOST_BYTES
-from uitn.importing import views
+from uitn.importing import background, views
 from uitn.importing.models import Preview, Upload
+from uitn.jobs.worker import run_waiting
 from uitn.records.models import Blindfold, Record
 
 
@@ -124,3 +125,27 @@ def test_refused_rows_are_in_the_order_of_the_file(study, client_of):
     shown = upload(client_of(study.coordinator), [f13(A1=each, B4="?") for each in ids])
     places = [line.shown["place"] for line in shown.context["page"].rows]
     assert places == [f"forms.jsonl, line {number}" for number in range(1, 13)]
+
+
+def test_a_large_upload_is_previewed_and_committed_by_jobs(study, client_of, monkeypatch):
+    monkeypatch.setattr(background, "MOST_BYTES_AT_ONCE", 0)
+    record, client = study.save(f13()).record, client_of(study.coordinator)
+
+    def finished(page):
+        run_waiting()
+        job = client.get(page.context["job"].get_absolute_url()).context["job"]
+        return job, client.get(job.link)
+
+    waiting = upload(client, [f13(B4=55)])
+    assert "Your previews" not in client.get("/import/").text
+    _, shown = finished(waiting)
+    study.edit(record, {"B4": 617})
+    job, shown = finished(commit(client, shown))
+    assert (job.state, study.document(record)["B4"]) == ("failed", 617)
+    assert "has changed since the preview" in job.message
+
+    first, second = commit(client, shown), commit(client, shown, discard="")
+    assert first.context["job"] == second.context["job"]
+    job, _ = finished(first)
+    assert (job.message, study.document(record)["B4"]) == ("Stored 0 new and 1 changed.", 55)
+    assert not Upload.objects.exists()

@@ -2,7 +2,7 @@
 
 import time
 from collections import deque
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 from django.core.exceptions import PermissionDenied
@@ -15,6 +15,7 @@ from uitn.database import waits
 from uitn.importing.forms import VIA
 from uitn.importing.lines import Line
 from uitn.importing.planning import Plan, Progress, no_progress
+from uitn.records import rechecking
 from uitn.records.errors import Declined, check_reason
 from uitn.registry.models import Account
 
@@ -45,25 +46,30 @@ def commit(
     seen: Collection[str] | None = None,
     good_only: bool = False,
     progress: Progress = no_progress,
+    recheck: Callable[[Act, Collection[int]], object] = rechecking.recheck,
 ) -> Committed:
     """`seen` holds the marks of the lines that an earlier preview showed.
 
     Raises `Declined` if nothing was stored. With `good_only`, a line that the write path
-    declines becomes a refused one, and the rest go on.
+    declines becomes a refused one, and the rest go on. `recheck` is given the participants whose
+    staff have changed, once all is stored.
     """
     writes = [line for line in plan.lines if line.writes]
     _admit(plan, writes, reason, seen, good_only)
     waiting = deque(line for line in writes if line.store)
     done, seconds = Committed(), BATCH_SECONDS if in_batches(len(writes)) else None
+    owed_before = set(rechecking.owed())
     while waiting:
         try:
             done.stored += _batch(Act(user, reason, VIA), waiting, seconds, good_only, progress)
         except Declined as cause:
             if not done.stored:
                 raise Declined(f"Nothing was stored. {cause}") from None
-            return Committed(done.stored, len(writes) - done.stored, str(cause))
+            done.left, done.cause = len(writes) - done.stored, str(cause)
+            break
         if waiting:
             time.sleep(PAUSE_SECONDS)
+    recheck(Act(user, reason, VIA), [pk for pk in rechecking.owed() if pk not in owed_before])
     done.declined = [line for line in writes if line.refused]
     return done
 

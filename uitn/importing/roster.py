@@ -21,7 +21,7 @@ from uitn.crf.unreadable import Unreadable
 from uitn.importing.lines import Line
 from uitn.importing.participants import read_site
 from uitn.importing.sources import Incoming
-from uitn.records import arrivals, registering
+from uitn.records import arrivals, rechecking, registering
 from uitn.records.errors import Declined
 from uitn.records.uncovering import forms_uncovered
 from uitn.registry import doubts
@@ -290,4 +290,4 @@ def _store_staff(
     registering.register(act, staff, sites, recheck=False, right=right)
     for period in held:
         registering.register(act, period, recheck=False, right=right)
-    registering.recheck_forms_of(act, staff)
+    rechecking.owe(rechecking.participants_touched_by(staff))

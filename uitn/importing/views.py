@@ -5,15 +5,20 @@ from uuid import UUID
 
 from django import forms
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
+from uitn.audit import trail
 from uitn.crf import catalogue
-from uitn.crf.rules import counted
-from uitn.importing import committing, planning, previews
+from uitn.importing import background, committing, planning, previews
 from uitn.importing.lines import Outcome
 from uitn.importing.models import Preview, Upload
+from uitn.jobs import queue
+from uitn.jobs.models import Job
 from uitn.records.errors import Declined
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
@@ -55,13 +60,15 @@ def upload(request: HttpRequest) -> HttpResponse:
         names = [each.name for each in uploads]
         name = ", ".join(names) if len(names) <= _MOST_NAMES else f"{len(names)} files"
         preview = Preview(user=user, name=name, complete="complete" in request.POST)
+        if sum(len(each.content) for each in uploads) > background.MOST_BYTES_AT_ONCE:
+            return redirect(_preview_later(preview, uploads))
         plan = planning.plan(user, previews.sources_of(uploads), complete=preview.complete)
         previews.keep(preview, plan, () if plan.faults else uploads)
         return redirect(preview)
     context = {
         "fault": "Choose at least one file." if request.method == "POST" else "",
         "templates": _templates(user),
-        "waiting": previews.previews_of(user).filter(digest="").order_by("-made_at")[:10],
+        "waiting": _ready(user).order_by("-made_at")[:10],
         "most_megabytes": MOST_UPLOAD_BYTES // MEGABYTE,
     }
     return render(request, "importing/upload.html", context)
@@ -69,10 +76,12 @@ def upload(request: HttpRequest) -> HttpResponse:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def preview(request: HttpRequest, pk: UUID) -> HttpResponse:
-    found = previews.previews_of(_importer(request)).filter(pk=pk, digest="").first()
+    found = _ready(_importer(request)).filter(pk=pk).first()
     if found is None:
-        messages.warning(request, "That preview has been committed or discarded, or has expired.")
+        messages.warning(request, background.GONE)
         return redirect("import")
+    if under_way := background.job_on(found):
+        return redirect(under_way)
     form = CommitForm(request.POST or None)
     if "discard" in request.POST:
         found.delete()
@@ -87,31 +96,30 @@ def preview(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 def _commit(request: HttpRequest, found: Preview, chosen: dict[str, Any]) -> HttpResponse:
-    if chosen["shown_at"] != found.made_at.isoformat():
-        raise Declined("Nothing was stored: the preview has been made again. Look at it first.")
-    user, sources = found.user, previews.sources_of(list(found.uploads.order_by("id")))
-    plan = planning.plan(user, sources, complete=found.complete)
-    if plan.needs_reason and found.summary["needs_reason"] and not chosen["reason"]:
-        raise Declined("Nothing was stored. Give a reason: some of these changes need one.")
-    if plan.erased > (chosen["erase"] or 0):
-        previews.keep(found, plan)  # The count may have grown since she was shown it.
-        raise Declined(
-            f"Nothing was stored. This import would erase {counted(plan.erased, 'stored value')}."
-            " Look at the changes, then check the box beside the button to agree."
-        )
-    reason, seen = previews.reason_for(found, chosen["reason"]), previews.marks(found)
-    try:
-        done = committing.commit(user, plan, reason, seen=seen, good_only=chosen["good_only"])
-    except Declined:
-        previews.keep(found, planning.plan(user, sources, complete=found.complete))
-        raise
-    if not (done.left or plan.counts[Outcome.REFUSED]):
-        found.delete()
-        messages.success(request, committing.report(plan, done))
-        return redirect("import")
-    previews.keep(found, planning.plan(user, sources, complete=found.complete))
-    messages.warning(request, committing.report(plan, done))
-    return redirect(found)
+    background.check_choices(found, chosen)
+    if background.is_large(found):
+        kind, title = background.commit_preview, f"Import of {found.name}"
+        return redirect(queue.start(kind, found.user, title, preview=str(found.pk), **chosen))
+    result = background.commit(found, chosen)
+    say = messages.success if result.link == reverse("import") else messages.warning
+    say(request, result.message)
+    return redirect(result.link)
+
+
+def _preview_later(preview: Preview, uploads: list[Upload]) -> Job:
+    with trail.writing():
+        preview.made_at = timezone.now()
+        preview.save()
+        for upload in uploads:
+            upload.preview = preview
+            upload.save()
+        kind, title = background.make_preview, f"Preview of {preview.name}"
+        return queue.start(kind, preview.user, title, preview=str(preview.pk))
+
+
+def _ready(user: Account) -> QuerySet[Preview]:
+    """Not those of the command line, nor those that a job has yet to make."""
+    return previews.previews_of(user).filter(digest="", summary__has_key="counts")
 
 
 def _show(request: HttpRequest, found: Preview, form: CommitForm) -> HttpResponse:

@@ -22,6 +22,7 @@ class Result:
     link: str = ""
     file: tuple[str, IO[bytes]] | None = None  # a name, and an open file that is closed for you
     covers: dict[str, Any] = field(default_factory=dict)  # kept on the job, for `may_see`
+    failed: bool = False  # for a failure that has a link; otherwise, raise `Declined`
 
 
 Work = Callable[[Job, Progress], Result | None]

@@ -77,7 +77,7 @@ def _finish(job: Job, result: Result, pulse: _Pulse) -> None:
         with file:
             size = files.store(job, file, pulse)
     queue.this_attempt(job).update(
-        state=State.DONE,
+        state=State.FAILED if result.failed else State.DONE,
         finished_at=timezone.now(),
         message=result.message,
         link=result.link,

@@ -36,8 +36,9 @@ def register(
     """Store a new or changed entry, with its trail, or raise `Declined`.
 
     `sites` replaces those of a staff member or an account. A caller that stores several things
-    of one person may pass `recheck=False`, and call `recheck_forms_of` once. Only the move of a
-    whole study passes another `right`, and only a change of one's own password passes none.
+    of one person may pass `recheck=False`, and call `background.recheck_soon` once. Only the
+    move of a whole study passes another `right`, and only a change of one's own password passes
+    none.
     """
     if act.user and right:
         act.user.require(right)
