@@ -73,7 +73,9 @@ def test_a_preview_is_its_users_alone_hides_a_blind_form_and_expires(study, clie
 
 def test_an_upload_has_its_own_limit_for_those_who_import(study, client_of, client):
     content, ours = as_bytes([f13()]).decode() + " " * MOST_BYTES, client_of(study.coordinator)
-    assert upload(ours, content).context["counts"]["new"] == 1
+    upload(ours, content)
+    run_waiting()
+    assert Preview.objects.get().summary["counts"]["new"] == 1
     assert upload(client, content).status_code == 413
     over = ours.post("/import/", CONTENT_LENGTH=str(views.MOST_UPLOAD_BYTES + 1))
     assert (over.status_code, "limit of 32 MB" in over.text) == (413, True)
