@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from hashlib import sha256
 
+import pyrage
 import pytest
 from django.apps import apps
 from django.conf import settings
@@ -19,18 +20,20 @@ from django.test import override_settings
 
 from tests.backups import expectation
 from tests.backups.places import members_of, new_study, repacked, run
+from tests.outside import needs, output_of
 from uitn import serving
 from uitn.audit import triggers
 from uitn.audit.key import KeyFault, key_file
+from uitn.audit.models import TrailEntry
 from uitn.audit.trail import Act
-from uitn.backups import archive, restoring, schema
+from uitn.backups import archive, encryption, restoring, schema
 from uitn.backups.errors import BackupError
 from uitn.backups.saving import back_up
 from uitn.backups.tables import Table
 from uitn.commands.management.commands import restore as restore_command
 from uitn.crf.wording import current_wording
 from uitn.records import participants
-from uitn.registry.models import Account, Participant, Site
+from uitn.registry.models import Account, Certification, Participant, Site
 
 FIXTURES = sorted(expectation.FOLDER.glob("*.uitn"))
 SAMPLE = FIXTURES[-1]
@@ -182,6 +185,63 @@ class TestRestored:
                 run("backup", path)
         assert notes.read_text() == "mine"
 
+    def test_what_could_not_be_restored_is_not_written(self, restored, tmp_path):
+        path, one = tmp_path / "study.uitn", Certification.objects.first()
+        path.write_bytes(SAMPLE.read_bytes())
+        changes = {f"staff_id = '{'e' * 32}'": f"Row {one.pk.hex[:8]}.*certification is orphaned"}
+        if connection.vendor == "sqlite":
+            changes |= dict.fromkeys(("first_day = 'x'", "first_day = '2000-13-45'"), "No backup")
+        for change, said in changes.items():
+            with transaction.atomic(), connection.cursor() as cursor:
+                rest = f"last_day = NULL, withdrawn_from = NULL WHERE id = '{one.pk.hex}'"
+                cursor.execute(f"UPDATE registry_certification SET {change}, {rest}")
+                with pytest.raises(CommandError, match=said):
+                    run("backup", path)
+                transaction.set_rollback(True)
+        assert (list(tmp_path.iterdir()), path.read_bytes()) == ([path], SAMPLE.read_bytes())
+
+    def test_a_backup_is_in_the_trail_and_is_made_without_the_key_too(
+        self, restored, tmp_path, capsys
+    ):
+        run("backup", path := tmp_path / "nightly.uitn")
+        entry = TrailEntry.objects.latest("pk")
+        assert str(entry) == "backed up nightly.uitn"
+        assert sha256(path.read_bytes()).hexdigest() in [change.new for change in entry.changes]
+        with override_settings(AUDIT_KEY=""):
+            assert "Wrote" in run("backup", path)
+        assert "the trail does not show it" in capsys.readouterr().err
+
+    @needs("age")
+    def test_an_encrypted_backup_opens_with_age_and_restores(self, restored, tmp_path):
+        keys, path, flags = [tmp_path / "one.key", tmp_path / "two.key"], tmp_path / "s.age", []
+        for key in keys:
+            output_of("age-keygen", "-o", key)
+            flags += ["--encrypt-to", output_of("age-keygen", "-y", key).decode().strip()]
+        for _ in range(2):  # The second replaces the first.
+            assert "It is encrypted" in run("backup", path, *flags)
+        assert set(tmp_path.iterdir()) == {path, *keys}
+        output_of("age", "-d", "-i", keys[0], "-o", plain := tmp_path / "plain.uitn", path)
+        with archive.reading(plain) as backup:
+            assert backup.manifest.rows["records_record"]
+        with new_study(tmp_path / "again") as folder:
+            assert VERIFIED in run("restore", path, "--identity", keys[1])
+            left = {each.name for each in folder.iterdir() if "sqlite" not in each.name}
+        assert left == {"provisional.toml", "demo-study"}
+
+    def test_encrypting_takes_a_public_key_and_spares_other_files(self, restored, tmp_path):
+        path, secret = tmp_path / "theirs.age", pyrage.x25519.Identity.generate()
+        for key, said in (
+            ("age1x", "'age1x' is not"),
+            ("", "'' is not"),
+            (secret, "^A secret key"),
+        ):
+            with pytest.raises(CommandError, match=said):
+                run("backup", path, "--encrypt-to", key)
+        assert list(tmp_path.iterdir()) == []
+        path.write_bytes(pyrage.encrypt(b"mine", [secret.to_public()]))
+        with pytest.raises(CommandError, match="left alone"):
+            run("backup", path, "--encrypt-to", secret.to_public())
+
     def test_a_backup_is_of_one_moment_while_others_save(self, restored, tmp_path):
         study, before = connection.copy(), expectation.row_counts()
         study.inc_thread_sharing()
@@ -301,6 +361,42 @@ def test_another_studys_files_are_left_alone(early, empty, name, said):
     with pytest.raises(CommandError, match=said):
         run("restore", early)
     assert (empty / name).read_text() == "# theirs"
+
+
+@pytest.mark.parametrize("size", [10, 1_000_000])
+def test_a_full_disk_is_noticed_while_encrypting(size):
+    class Full:
+        room = size  # The header alone is longer than the smaller.
+
+        def write(self, data):
+            self.room -= len(data)
+            if self.room < 0:
+                raise OSError(errno.ENOSPC, "No space")
+            return len(data)
+
+    key = str(pyrage.x25519.Identity.generate().to_public())
+    with pytest.raises(OSError, match="No space"), encryption.encrypting(Full(), [key]) as plain:
+        plain.write(bytes(size))
+
+
+def test_an_encrypted_file_needs_its_key_and_all_its_bytes(early, empty, tmp_path):
+    right, wrong = (pyrage.x25519.Identity.generate() for _ in range(2))
+    whole = pyrage.encrypt(early.read_bytes(), [right.to_public()])
+    path, key = tmp_path / "study.age", tmp_path / "key"
+    for content, secret, said in (
+        (whole, wrong, "is not its key"),
+        (whole[:-1], right, "damaged"),
+        (whole[:40], right, "damaged"),
+        (whole, right.to_public(), "holds no age secret key"),
+        (whole, str(right)[:-1], "mistyped"),
+    ):
+        path.write_bytes(content)
+        key.write_text(str(secret))
+        with pytest.raises(CommandError, match=said):
+            run("restore", path, "--identity", key)
+    with pytest.raises(CommandError, match="--identity KEYFILE"):
+        run("restore", path)
+    assert_untouched(empty)
 
 
 def test_no_study_gives_no_backup(empty):

@@ -1,5 +1,11 @@
+import re
+from urllib.parse import parse_qs, urlsplit
+
 import pytest
+import zxingcpp
 from django.test import Client
+from django.utils import timezone
+from PIL import Image, ImageDraw
 
 from tests import documents
 from tests.factories import PASSWORD
@@ -19,6 +25,7 @@ from tests.logins import (
     recovery_codes,
     set_up_factor,
 )
+from tests.outside import needs, output_of
 from tests.routes import every_route, filled
 from tests.screens import Tab, fields_of, inputs, new_url
 from uitn.api import tokens
@@ -51,6 +58,38 @@ def test_each_code_is_good_once(study):
     renewed = recovery_codes(client.post(FACTOR, {"action": "renew", "password": PASSWORD}))
     assert [with_code(codes[1]), with_code(renewed[1])] == [False, True]
     assert logged("account") == ["second factor set up", "recovery codes renewed"]
+
+
+def scanned(page):
+    """Draw the page's QR code, whose dark runs are strokes along its rows, and read it."""
+    strokes = re.search(r'<path[^>]*class="qrline"[^>]* d="([^"]+)"', page)[1]
+    picture, x, y = Image.new("L", (100, 100), 255), 0, 0
+    for command, numbers in re.findall(r"([Mmh])([^Mmh]+)", strokes):
+        first, *rest = map(float, re.findall(r"-?[\d.]+", numbers))
+        if command == "h":
+            ImageDraw.Draw(picture).line((x, int(y), x + first - 1, int(y)), fill=0)
+            x += first
+        else:
+            x, y = (first, rest[0]) if command == "M" else (x + first, y + rest[0])
+    return zxingcpp.read_barcode(picture.resize((400, 400), Image.Resampling.NEAREST)).text
+
+
+@needs("oathtool")
+def test_an_outside_app_reads_the_qr_code_and_its_codes_log_in(study):
+    client = logged_in()
+    url = urlsplit(scanned(client.get(FACTOR).text))
+    assert (url.scheme, url.netloc) == ("otpauth", "totp")
+    assert url.path.endswith("coordinator")
+    told = {name: value for name, [value] in parse_qs(url.query).items()}
+
+    def code(seconds_ahead):
+        how = (f"--totp={told['algorithm']}", "-d", told["digits"], "-s", f"{told['period']}s")
+        now = f"@{int(timezone.now().timestamp()) + seconds_ahead}"
+        return output_of("oathtool", *how, "--now", now, "-b", told["secret"]).decode().strip()
+
+    assert recovery_codes(client.post(FACTOR, {"code": code(0), "password": PASSWORD}))
+    assert with_code(code(30))
+    assert not with_code(code(300))
 
 
 def test_setting_up_and_turning_off_need_her_password(study):

@@ -18,11 +18,18 @@ from uitn.audit import trail
 from uitn.audit.trail import Act
 from uitn.crf import catalogue
 from uitn.records import actions, corrections, locking, participants, registering, signing
-from uitn.records.models import Attribution, NotDone, Record, StoredFinding, WordingVersion
+from uitn.records.models import (
+    Attribution,
+    NotDone,
+    Record,
+    Standing,
+    StoredFinding,
+    WordingVersion,
+)
 from uitn.records.not_done import expect_again, mark_not_done
 from uitn.records.seals import Lock, Signature
 from uitn.registry.models import Account, Certification, Participant, Staff
-from uitn.review.queries.models import Message
+from uitn.review.queries.models import Message, Query
 from uitn.review.queries.threads import raise_query
 from uitn.verifying import batches
 from uitn.verifying.study import verify
@@ -99,6 +106,12 @@ def tamperings(study):
         with pytest.warns(RuntimeWarning):
             first.save()
 
+    queries, standings = Query.objects.all(), Standing.objects.all()
+
+    def no_query():
+        Message.objects.all().delete()
+        queries.all().delete()
+
     def no_form():
         Signature.objects.all().delete()
         test._raw_delete("default")
@@ -126,7 +139,19 @@ def tamperings(study):
     answer = {"diary_id": study.diary.pk, "by": manager, "at": now}
     yield "answer 1 was added", lambda: SettledQuestion.objects.create(**answer)
     yield "step 1 was changed", lambda: Message.objects.update(text="Other")
-    yield f"query history of form {study.later.pk} was removed", Message.objects.all().delete
+    yield "step 1 was removed", Message.objects.all().delete
+    yield f"query history of form {study.later.pk} was removed", no_query
+    yield "state was changed: it is 'closed', not 'open'", lambda: queries.update(state="closed")
+    yield "author and question was changed", lambda: queries.update(question="Other")
+    yield "author and question was changed", lambda: queries.update(raised_by=study.admin)
+    yield "item was changed", lambda: queries.update(key="A1")
+    yield "has eligibility 'ineligible', but", lambda: test.update(eligibility="ineligible")
+    yield f"standing of {study.sister} has reason 'No'", lambda: standings.update(reason="No")
+    yield f"standing of {study.sister} is missing", standings.delete
+    yield "required at E7 is missing or cleared", lambda: pending.update(state="resolved")
+    yield "has severity 'warning', but", lambda: pending.update(severity="warning")
+    yield "invented at E6 is stored, but", lambda: waiver.update(rule="invented")
+    yield "is orphaned: its staff_id is", lambda: Certification.objects.update(staff=999)
     yield "its labels are not those", lambda: WordingVersion.objects.update(text="")
     yield "popq_stage was added", lambda: her.update(popq_stage=2)
     yield "site was changed: it is '02', not '01'", lambda: her.update(site=study.other_site)
@@ -137,15 +162,16 @@ def tamperings(study):
     yield "it is '01, 02', not '01'", lambda: study.coordinator.sites.add(study.other_site)
     yield "was added: the trail has no entry", lambda: Account.objects.create(username="intruder")
     yield "' was added: it is 'live'", lambda: Token.objects.update(user=study.admin)
+    yield "last day", lambda: Token.objects.update(last_day=now.date())
     yield "initials was changed", lambda: Staff.objects.update(initials="ZZZ")
     earlier = F("first_day") - timedelta(1)
     yield "first_day was changed", lambda: Certification.objects.update(first_day=earlier)
 
 
-def test_each_change_behind_the_trails_back_is_named(study):
-    assert verify().verified
+def assert_each_is_named(changes):
+    assert verify().faults == []
     missed = {}
-    for said, tamper in tamperings(study):
+    for said, tamper in changes:
         with transaction.atomic():
             tamper()
             faults = verify().faults
@@ -153,6 +179,11 @@ def test_each_change_behind_the_trails_back_is_named(study):
         if not any(said in fault for fault in faults):
             missed[said] = faults
     assert missed == {}
+
+
+def test_each_change_behind_the_trails_back_is_named(study):
+    assert verify().verified
+    assert_each_is_named(tamperings(study))
 
 
 @pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL stores no such value")

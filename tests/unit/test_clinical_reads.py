@@ -15,11 +15,14 @@ EXCEPTIONS = {
     "commands": ("Participant StoredFinding any", "A command has no user to scope by."),
     "demo": ("Record TrailEntry any", "It builds a synthetic study."),
     "verifying": (
-        "Attribution Lock Message NotDone Participant Record SettledQuestion Signature"
-        " StoredFinding TrailEntry any",
+        "Attribution Lock NotDone Participant Record SettledQuestion Signature"
+        " Standing StoredFinding TrailEntry any",
         "It compares every row with the trail.",
     ),
+    "review.double_entry.verifying": ("Blindfold Record SecondEntry TrailEntry", "For `verify`."),
+    "review.queries.verifying": ("Query Record", "For `verify`."),
     # No clinical value is read.
+    "backups.logbook": ("TrailEntry", "Only the entries of backups."),
     "accounts": ("TrailEntry", "Only the entries of logins and accounts."),
     "audit.trail": ("TrailEntry", "Whether the trail has begun."),
     "pages.admin.base": ("TrailEntry", "Only the entries of the registry."),

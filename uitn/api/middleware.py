@@ -61,6 +61,7 @@ class TokenMiddleware(_ForPrograms):
         needs_token = self.applies(request) and getattr(view, "login_required", True)
         if needs_token and not request.user.is_authenticated:
             said = "Send a live token of an active account as “Authorization: Bearer TOKEN”."
+            said += " One that is revoked, or past its last day, is not live."
             if settings.REQUIRE_TOTP:
                 said += " In this study, the account must have a second factor."
             return Problem("unauthenticated", said).response()

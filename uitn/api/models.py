@@ -1,6 +1,9 @@
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
+from django.utils import timezone
+
+from uitn.crf.dates import show_date
 
 LONGEST_NAME = 60
 
@@ -15,6 +18,7 @@ class Token(models.Model):
     made_at = models.DateTimeField()
     used_at = models.DateTimeField(null=True, blank=True)
     revoked_at = models.DateTimeField(null=True, blank=True)
+    last_day = models.DateField(null=True, blank=True)
 
     class Meta:
         constraints = (
@@ -24,4 +28,10 @@ class Token(models.Model):
         )
 
     def __str__(self) -> str:
-        return f"{self.name} (…{self.ending})"
+        """As the trail has it, so `verify` finds a last day that was moved."""
+        until = f", last day {show_date(self.last_day)}" if self.last_day else ""
+        return f"{self.name} (…{self.ending}{until})"
+
+    @property
+    def expired(self) -> bool:
+        return self.last_day is not None and self.last_day < timezone.localdate()

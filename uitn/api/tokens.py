@@ -2,7 +2,7 @@
 
 import hashlib
 import secrets
-from datetime import timedelta
+from datetime import date, timedelta
 
 from django.conf import settings
 from django.utils import timezone
@@ -34,7 +34,7 @@ def _log(act: Act, action: str, token: Token, before: str | None, after: str | N
     trail.append(act, action, subject_of(token.user), changes)
 
 
-def make(act: Act, name: str) -> str:
+def make(act: Act, name: str, last_day: date | None = None) -> str:
     """A token for the actor. Returns its secret, which is stored nowhere."""
     user, secret = actor(act), PREFIX + secrets.token_hex(32)
     with trail.writing():
@@ -44,7 +44,12 @@ def make(act: Act, name: str) -> str:
         if live.count() >= MOST_TOKENS:
             raise Declined(f"You have {MOST_TOKENS} tokens, which is the limit. Revoke one first.")
         token = Token.objects.create(
-            user=user, name=name, digest=_digest(secret), ending=secret[-4:], made_at=act.at
+            user=user,
+            name=name,
+            digest=_digest(secret),
+            ending=secret[-4:],
+            made_at=act.at,
+            last_day=last_day,
         )
         _log(act, "token made", token, None, str(token))
     return secret
@@ -72,7 +77,9 @@ def holder(secret: str) -> Account | None:
     """The active user whose live token this is, if she has any second factor that is required."""
     live = Token.objects.filter(revoked_at=None, user__is_active=True).select_related("user")
     token, now = live.filter(digest=_digest(secret)).first(), timezone.now()
-    if token is None or (settings.REQUIRE_TOTP and not second_factor.held_by(token.user)):
+    if token is None or token.expired:
+        return None
+    if settings.REQUIRE_TOTP and not second_factor.held_by(token.user):
         return None
     if token.used_at is None or now - token.used_at >= USE_NOTED_EVERY:
         with waits.if_free():

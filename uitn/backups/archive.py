@@ -5,13 +5,16 @@ import json
 import os
 import tempfile
 import zlib
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import IO
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
+from django.conf import settings
+
+from uitn.backups import encryption
 from uitn.backups.errors import BackupError, in_words
 
 FORMAT = 1
@@ -65,13 +68,20 @@ def _stated_digest(file: IO[bytes]) -> bytes | None:
     return ending.removeprefix(_MARK) if ending.startswith(_MARK) else None
 
 
-def _check_replaceable(path: Path) -> None:
+def _check_replaceable(path: Path, is_ours: Callable[[Path], bool]) -> None:
     if path.is_dir():
         raise BackupError(f"{path} is a folder. Name a file, such as {path / 'study.uitn'}.")
     if path.is_file():
         with path.open("rb") as file:
             if _stated_digest(file) or not file.tell():
                 return
+            if encryption.is_encrypted(file):
+                if is_ours(path):
+                    return
+                raise BackupError(
+                    f"{path} is encrypted, and is no backup that this study's trail lists, so it"
+                    " was left alone. Choose another name."
+                )
     if path.exists():
         raise BackupError(f"{path} is not a backup, so it was left alone. Choose another name.")
 
@@ -100,15 +110,45 @@ def whole_file(path: Path) -> Iterator[IO[bytes]]:
     _sync(path.parent)
 
 
+class _Summed:
+    """Passes a zip on as it is made, and puts the checksum in place of its last digits."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self._digest, self._held = file, hashlib.sha256(), b""
+
+    def write(self, data: bytes) -> int:
+        pending = self._held + data
+        passed, self._held = pending[:-_DIGITS], pending[-_DIGITS:]
+        self._digest.update(passed)
+        self._file.write(passed)
+        return len(data)
+
+    def flush(self) -> None:
+        """`whole_file` does that."""
+
+    def close(self) -> None:
+        self._file.write(self._digest.hexdigest().encode())
+
+
 @contextmanager
-def writing(path: Path, manifest: Manifest) -> Iterator[Archive]:
-    _check_replaceable(path)
-    with whole_file(Path(os.path.realpath(path))) as file:
-        with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=_COMPRESSION) as members:
+def writing(
+    path: Path,
+    manifest: Manifest,
+    encrypt_to: Sequence[str] = (),
+    is_ours: Callable[[Path], bool] = lambda path: False,
+) -> Iterator[Archive]:
+    """`is_ours` says whether an encrypted file, which cannot be looked into, is a backup."""
+    _check_replaceable(path, is_ours)
+    with (
+        whole_file(Path(os.path.realpath(path))) as file,
+        encryption.encrypting(file, encrypt_to) if encrypt_to else nullcontext(file) as sink,
+    ):
+        summed = _Summed(sink)
+        with ZipFile(summed, "w", ZIP_DEFLATED, compresslevel=_COMPRESSION) as members:
             yield Archive(members, manifest)
             members.writestr(MANIFEST, json.dumps(asdict(manifest), indent=1))
             members.comment = _MARK + b"0" * _DIGITS
-        file.write(_digest(file, file.seek(0, os.SEEK_END) - _DIGITS))
+        summed.close()
 
 
 def damaged(how: str) -> BackupError:
@@ -152,11 +192,24 @@ def _check_members(archive: Archive) -> None:
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[Archive]:
+def _opened(path: Path, identity: Path | None) -> Iterator[IO[bytes]]:
+    with path.open("rb") as file:
+        if not encryption.is_encrypted(file):
+            yield file
+            return
+        # A zip is read from its end. This file has no name, so not even a kill leaves it behind.
+        folder = settings.DATA_DIR if settings.DATA_DIR.is_dir() else None
+        with tempfile.TemporaryFile(dir=folder) as plain:
+            encryption.decrypt(file, plain, identity)
+            yield plain
+
+
+@contextmanager
+def reading(path: Path, identity: Path | None = None) -> Iterator[Archive]:
     """The archive, once every byte of it has been checked."""
     if not path.is_file():
         raise BackupError(f"{path} {'is not a file' if path.exists() else 'does not exist'}.")
-    with path.open("rb") as file:
+    with _opened(path, identity) as file:
         _check_bytes(file)
         try:
             members = ZipFile(file)

@@ -109,10 +109,10 @@ def _restore(backup: Archive, progress: Progress) -> None:
         undo.pop_all()
 
 
-def restore(path: Path, progress: Progress = unshown) -> Manifest:
+def restore(path: Path, progress: Progress = unshown, identity: Path | None = None) -> Manifest:
     """It leaves the trail as the backup has it. The caller verifies that."""
     try:
-        with archive.reading(path) as backup:
+        with archive.reading(path, identity) as backup:
             _restore(backup, progress)
     except (OSError, DatabaseError) as cause:
         where = f"{cause.filename}: " if isinstance(cause, OSError) and cause.filename else ""

@@ -1,25 +1,31 @@
 """Write the study, as it stands at one moment, to a backup."""
 
-from collections.abc import Callable, Generator
+import logging
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from importlib.metadata import version
+from itertools import islice
 from pathlib import Path
 
 from django.conf import settings
-from django.db import connection
+from django.db import DatabaseError, connection
 from django.utils import timezone
 
 from uitn.audit import trail
-from uitn.backups import archive, schema
+from uitn.audit.key import KeyFault
+from uitn.backups import archive, logbook, schema
 from uitn.backups.archive import Manifest
 from uitn.backups.errors import BackupError, in_words
 from uitn.backups.tables import Table
 from uitn.crf.wording import SHIPPED
+from uitn.verifying import soundness
 from uitn.web.context import DEMO_MARKER
 
 # Told which table is in hand, and how many more of its rows are done.
 Progress = Callable[[str, int], None]
 WORDING = f"files/{SHIPPED.name}"
+_FLAWS_LISTED = 5
+_log = logging.getLogger(__name__)
 
 
 def unshown(table: str, rows: int) -> None:
@@ -46,7 +52,17 @@ def _chunks(table: Table, manifest: Manifest, progress: Progress) -> Generator[b
         progress(table.name, len(lines))
 
 
-def _write(path: Path, progress: Progress) -> Manifest:
+def _check_restorable(tables: list[Table]) -> None:
+    with closing(soundness.flaws(table.model for table in tables)) as found:
+        flaws = list(islice(found, _FLAWS_LISTED))
+    if flaws:
+        advice = "Mend that in the database. `uitn verify` lists all such rows."
+        raise BackupError(
+            "\n".join(["No backup was written, since it could not be restored.", *flaws, advice])
+        )
+
+
+def _write(path: Path, progress: Progress, encrypt_to: Sequence[str]) -> Manifest:
     wording: Path = settings.DATA_DIR / SHIPPED.name
     with trail.snapshot():
         manifest = Manifest(
@@ -56,26 +72,41 @@ def _write(path: Path, progress: Progress) -> Manifest:
             demo=(settings.DATA_DIR / DEMO_MARKER).exists(),
             migrations=schema.applied(),
         )
-        with archive.writing(path, manifest) as backup:
-            for table in schema.tables_after(manifest.migrations):
-                if table.name not in schema.PASSING:
-                    with closing(_chunks(table, manifest, progress)) as chunks:
-                        backup.add(table.member, chunks)
+        tables = [
+            t for t in schema.tables_after(manifest.migrations) if t.name not in schema.PASSING
+        ]
+        _check_restorable(tables)
+        with archive.writing(path, manifest, encrypt_to, logbook.lists) as backup:
+            for table in tables:
+                with closing(_chunks(table, manifest, progress)) as chunks:
+                    backup.add(table.member, chunks)
             if wording.exists():
                 backup.add(WORDING, [wording.read_bytes()])
     return manifest
 
 
-def back_up(path: Path, progress: Progress = unshown) -> Manifest:
+def back_up(
+    path: Path,
+    progress: Progress = unshown,
+    encrypt_to: Sequence[str] = (),
+    warn: Callable[[str], object] = _log.warning,
+) -> Manifest:
+    """`encrypt_to` holds age public keys, any of whose owners can open the file."""
     # An empty backup from a mistyped setting must not take a good one's place.
     if not _has_study():
         raise BackupError("There is no study to back up. Check UITN_DATA_DIR and DATABASE_URL.")
     try:
-        return _write(path, progress)
+        manifest = _write(path, progress, encrypt_to)
     except OSError as cause:
         raise BackupError(
             f"{path} was not written: {in_words(cause)}. Any older backup is unharmed."
         ) from None
+    try:
+        logbook.log(path, manifest, encrypt_to)
+    except (KeyFault, DatabaseError, OSError) as cause:
+        # A study that cannot be written to needs its backup all the more.
+        warn(f"The backup is whole, but the trail does not show it: {in_words(cause)}")
+    return manifest
 
 
 def before_migrating(progress: Progress = unshown) -> Path | None:

@@ -83,6 +83,7 @@ class Table:
         self.columns = [str(field.column) for field in fields]
         self._types = [_type_of(field) for field in fields]
         self._kinds = [_KINDS[name] for name in self._types]
+        self._required = [at for at, field in enumerate(fields) if not field.null]
         self.quoted = connection.ops.quote_name(self.name)
 
     def has_rows(self) -> bool:
@@ -103,8 +104,17 @@ class Table:
         ways = [kind.dump for kind in self._kinds]
         with connection.chunked_cursor() as cursor:
             cursor.execute(f"SELECT {listed} FROM {self.quoted}{order}")
-            while rows := cursor.fetchmany(at_once):
-                yield [f"{_encode(row)}\n" for row in _converted(rows, ways)]
+            try:
+                while rows := cursor.fetchmany(at_once):
+                    # SQLite stores anything anywhere, and its driver reads a garbled date as none.
+                    if any(row[at] is None for row in rows for at in self._required):
+                        raise ValueError("a required value cannot be read")
+                    yield [f"{_encode(row)}\n" for row in _converted(rows, ways)]
+            except (ValueError, TypeError) as cause:
+                raise BackupError(
+                    f"No backup was written, since {self.name} holds an impossible value: {cause}."
+                    " Run `uitn verify`, and mend it in the database."
+                ) from None
 
     def insert(self, lines: Sequence[bytes]) -> None:
         rows = _converted([json.loads(line) for line in lines], [k.load for k in self._kinds])

@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
+from typing import Any
 from uuid import UUID
 
 from django.utils import timezone
@@ -16,6 +18,7 @@ from uitn.crf.findings import Severity
 from uitn.crf.rules import Context, OtherForm
 from uitn.crf.staff import Staffing
 from uitn.records import expectations, history, storage
+from uitn.records.edition import current_edition
 from uitn.records.findings import Ledger
 from uitn.records.models import Attribution, Record, Standing, StoredFinding
 from uitn.records.seals import lock_over
@@ -101,6 +104,16 @@ class Casebook:
             assessed.append(_assessed(form, checked))
         return catalogue.standings[self.participant.trial](assessed)[0]
 
+    def foresee(self, today: date) -> tuple[list[dict[str, Any]], Standing]:
+        """What a recheck would store for each form, and for her. Findings go to the ledgers."""
+        derived, assessed = [], []
+        for form in self.forms:
+            checked = check(form.reading, replace(self.context(form), today=today))
+            form.ledger.update(checked.findings, timezone.now())
+            derived.append(_derived(checked))
+            assessed.append(_assessed(form, checked))
+        return derived, self._standing(assessed)[0]
+
     def _staffing(self, own: LiveForm | None, chosen: Mapping[str, str]) -> Staffing:
         if own is None:
             return Staffing(self.people, chosen=chosen)
@@ -124,18 +137,25 @@ class Casebook:
             history.log(act, "staff matched", form.record, changes)
         return bool(changes)
 
-    def _store_standing(self, act: Act, assessed: list[Assessed]) -> Standing:
+    def _standing(self, assessed: list[Assessed]) -> tuple[Standing, catalogue.Verdict]:
         participant = self.participant
         verdict, source = catalogue.standings[participant.trial](assessed)
         forms = zip(self.forms, assessed, strict=True)
-        participant.standing = standing = Standing(
+        standing = Standing(
             participant=participant,
             eligibility=verdict.eligibility,
             reason=verdict.reason,
             cause=verdict.cause,
             good_until=None if participant.randomized else verdict.good_until,
             record=next((form.record for form, each in forms if each is source), None),
+            edition=current_edition(),
         )
+        return standing, verdict
+
+    def _store_standing(self, act: Act, assessed: list[Assessed]) -> Standing:
+        participant = self.participant
+        standing, verdict = self._standing(assessed)
+        participant.standing = standing
         standing.save()
         records = (form.record for form in self.forms)
         expectations.store(participant, verdict, dict(zip(records, assessed, strict=True)), act)
@@ -153,10 +173,10 @@ def store_staff(form: LiveForm, named: dict[str, str]) -> None:
     form.staff = named
 
 
-def _store_derived(record: Record, checked: Checked, *, findings_changed: bool) -> None:
+def _derived(checked: Checked) -> dict[str, Any]:
     spec, verdict, form = checked.spec, checked.verdict, checked.answers
     deviation = spec.deviation(form) if spec.deviation else None
-    derived = {
+    return {
         "activity_on": form.known(spec.activity_item(form)),
         "eligibility": verdict.eligibility.value if verdict else "",
         "eligibility_reason": verdict.reason if verdict else "",
@@ -166,6 +186,10 @@ def _store_derived(record: Record, checked: Checked, *, findings_changed: bool) 
         "measures": spec.measured(form),
         "recheck_on": min((f.clears_on for f in checked.findings if f.clears_on), default=None),
     }
+
+
+def _store_derived(record: Record, checked: Checked, *, findings_changed: bool) -> None:
+    derived = _derived(checked)
     if findings_changed or any(getattr(record, name) != value for name, value in derived.items()):
         for name, value in derived.items():
             setattr(record, name, value)

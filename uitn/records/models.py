@@ -216,6 +216,7 @@ class Standing(models.Model):
     eligibility = models.CharField(max_length=12, choices=Eligibility)
     reason = models.TextField()
     cause = models.CharField(max_length=60, blank=True)
+    edition = models.CharField(max_length=16, blank=True, default="")  # of the rules that gave it
     good_until = models.DateField(null=True, blank=True, db_index=True)  # None once randomized
     record = models.ForeignKey(Record, models.PROTECT, null=True, blank=True, related_name="+")
     # Something that her rules read has changed since. Any recheck of her stores a new standing.

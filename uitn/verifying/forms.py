@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Q
 
 from uitn.abstraction import source
 from uitn.abstraction.layouts import diary_layout
@@ -17,10 +17,11 @@ from uitn.records.history import ACCEPTANCE, STAFF, STATUS, Cells
 from uitn.records.models import Attribution, FindingState, Record, StoredFinding, WordingVersion
 from uitn.records.seals import Signature
 from uitn.records.states import Status, Step
-from uitn.review.queries import threads
-from uitn.review.queries.models import Message
-from uitn.verifying.comparing import Kind, deed, deed_of, plain, replayed
+from uitn.records.verifiable import Kind, deed, deed_of, plain, replayed
+from uitn.review.queries.verifying import Threads
 from uitn.verifying.report import Report
+
+__all__ = ["Diaries", "Forms", "Threads", "check_wordings"]
 
 
 def _values(entries: list[TrailEntry]) -> Cells:
@@ -134,28 +135,6 @@ class Diaries(Kind):
     def logged(self, entries: list[TrailEntry]) -> Cells:
         answers = [deed_of(entry, words) for entry, *_, words in _acceptances(entries)]
         return _values(entries) | _steps("answer", answers)
-
-
-class Threads(Kind):
-    """All that was said in the queries of one form."""
-
-    plural, subject, model = "queried forms", threads.SUBJECT, Record
-
-    def rows(self) -> QuerySet[Record]:
-        return Record.objects.filter(Exists(Message.objects.filter(query__record=OuterRef("pk"))))
-
-    def name(self, pk: object, called: str = "") -> str:
-        return f"The query history of form {pk}"
-
-    def stored(self, pks: Sequence[Any]) -> dict[Any, Cells]:
-        steps = defaultdict(list)
-        for step in Message.objects.filter(query__record__in=pks).select_related("query"):
-            words = f"query {step.move}: {step.text}"
-            steps[step.query.record_id].append(deed(step.by_id, step.at, words))
-        return {pk: _steps("step", each) for pk, each in steps.items()}
-
-    def logged(self, entries: list[TrailEntry]) -> Cells:
-        return _steps("step", [deed_of(e, f"{e.action}: {e.reason}") for e in entries])
 
 
 def check_wordings(report: Report) -> None:

@@ -10,9 +10,10 @@ from uitn.records.history import Cells
 from uitn.records.models import NotDone
 from uitn.records.seals import Lock
 from uitn.records.states import Step
+from uitn.records.verifiable import Kind, Single, deed, deed_of, plain
 from uitn.registry.models import Account, Certification, Participant, Site, Staff
 from uitn.verifying import batches
-from uitn.verifying.comparing import Kind, deed, deed_of, differences, plain
+from uitn.verifying.comparing import compare_single
 from uitn.verifying.report import Report
 
 _LOCK = "the lock"
@@ -53,16 +54,18 @@ def _stored_lock(lock: Lock | None) -> Cells:
     return plain({_LOCK: deed(lock.locked_by_id, lock.locked_at)}) if lock else {}
 
 
+class _StudyLock(Single):
+    subject = locking.STUDY
+
+    def stored(self) -> Cells:
+        return _stored_lock(Lock.objects.filter(participant=None).first())
+
+    def logged(self, entries: list[TrailEntry]) -> Cells:
+        return _logged_lock(entries)
+
+
 def check_study_lock(report: Report) -> None:
-    study = locking.STUDY
-
-    def faults(_: object) -> list[str]:
-        entries = TrailEntry.objects.filter(subject=study.kind, subject_id=str(study.id))
-        stored = _stored_lock(Lock.objects.filter(participant=None).first())
-        return list(differences(stored, _logged_lock(list(entries.order_by("id")))))
-
-    for fault in batches.readable(faults, [study], lambda _: f"{_LOCK} cannot be read."):
-        report.fault(f"{study.name}: {fault}")
+    compare_single(_StudyLock(), report)
 
 
 class Participants(Kind):

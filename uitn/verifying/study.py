@@ -1,9 +1,12 @@
 """Verify a whole study."""
 
+from django.apps import apps
+
 from uitn.audit import trail, triggers
 from uitn.audit.chain import Head
-from uitn.verifying import forms, links, registry
-from uitn.verifying.comparing import compare
+from uitn.records import verifiable
+from uitn.verifying import derived, forms, links, registry, soundness
+from uitn.verifying.comparing import compare, compare_single
 from uitn.verifying.report import Progress, Report
 
 
@@ -28,8 +31,15 @@ def verify(earlier: Head | None = None, progress: Progress = lambda what, count:
         links.check_chain(report, advance)
         if earlier:
             links.check_head(report, earlier)
-        for kind in (*registry.kinds(), forms.Forms(), forms.Diaries(), forms.Threads()):
-            compare(kind, report, advance)
+        for flaw in soundness.flaws(apps.get_models(include_auto_created=True)):
+            report.fault(f"{flaw} No backup can be made until that is mended.")
+        registered = (make() for make in verifiable.kinds)
+        for kind in (*registry.kinds(), forms.Forms(), forms.Diaries(), *registered):
+            if isinstance(kind, verifiable.Single):
+                compare_single(kind, report)
+            else:
+                compare(kind, report, advance)
         registry.check_study_lock(report)
         forms.check_wordings(report)
+        derived.check_derived(report, advance)
     return report

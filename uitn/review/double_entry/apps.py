@@ -6,7 +6,8 @@ class DoubleEntryConfig(AppConfig):
     label = "double_entry"
 
     def ready(self) -> None:
-        from uitn.records import history
-        from uitn.review.double_entry import choosing
+        from uitn.records import history, verifiable
+        from uitn.review.double_entry import choosing, verifying
 
         history.followers.append(choosing.follow)
+        verifiable.kinds.extend((verifying.SecondEntries, verifying.Shares))

@@ -1,5 +1,7 @@
 """Which forms are keyed twice, and by whom."""
 
+import hashlib
+import json
 import secrets
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -31,6 +33,7 @@ from uitn.review.double_entry.models import (
 )
 
 SUBJECT = "second entry"
+TYPING, RULINGS = "checksum_of_typing", "checksum_of_rulings"
 SHARES = trail.Subject("double entry", "shares", "Forms keyed twice")
 
 
@@ -72,11 +75,20 @@ def set_shares(
     return bool(changes)
 
 
-def _described(entry: SecondEntry) -> dict[str, Any]:
+def _checksum(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def described(entry: SecondEntry) -> dict[str, Any]:
+    """All that the trail follows of it. What was typed is no study data, so it has a checksum."""
+    typing = [entry.document, entry.staff, entry.keyed_against]
+    ruled = entry.rulings or (entry.state == State.SETTLED and entry.differences)
     return {
         "state": str(entry.state),
         "keyer": entry.keyer.username if entry.keyer else None,
         **{name: getattr(entry, name) or None for name in SecondEntry.COUNTS},
+        TYPING: _checksum(typing) if any(typing) else None,
+        RULINGS: _checksum(entry.rulings) if ruled else None,
     }
 
 
@@ -94,7 +106,7 @@ def store(act: Act, action: str, entry: SecondEntry) -> None:
         Blindfold.objects.create(record=record, user=entry.keyer)
     # Under the form's id, so that whoever may not see the form does not see this either.
     subject = trail.Subject(SUBJECT, record.pk, str(entry), record.participant_id)
-    changes = trail.changes_between(_described(old) if old else {}, _described(entry))
+    changes = trail.changes_between(described(old) if old else {}, described(entry))
     trail.append(act, f"second entry {action}", subject, changes)
 
 

@@ -7,8 +7,9 @@ class QueriesConfig(AppConfig):
 
     def ready(self) -> None:
         from uitn.entry import remarks
-        from uitn.records import history
-        from uitn.review.queries import following, showing
+        from uitn.records import history, verifiable
+        from uitn.review.queries import following, showing, verifying
 
         history.followers.append(following.follow)
         remarks.sources.append(showing.remarks)
+        verifiable.kinds.append(verifying.Threads)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from django.db.models import Exists, OuterRef, QuerySet
 
 from uitn.audit import trail
+from uitn.audit.models import Change
 from uitn.audit.trail import Act
 from uitn.crf.answers import Answers
 from uitn.records import states as form_states
@@ -23,6 +24,7 @@ from uitn.review.queries.targets import Target, locate
 from uitn.review.queries.visibility import visible_queries
 
 SUBJECT = "query"
+ITEM, WHOLE_ROW = "item", "The whole row"  # in the entry that raises one
 # The moves that a user chooses. A correction comes with a save of the form.
 REPLIES = (Move.ANSWER, Move.REOPEN, Move.CLOSE)
 _BATCH = 50  # findings queried in one hold of the writer's lock
@@ -58,10 +60,13 @@ def append(
     Message.objects.create(
         query=query, move=move, text=text, corrections=corrections, at=act.at, by=actor(act)
     )
+    # `verifying` reads the query's number from this.
     name = f"{query} on {record}, {query.place}"
     # Under the form's id, so that whoever may not see the form does not see this either.
     subject = trail.Subject(SUBJECT, record.pk, name, record.participant_id)
     changes = trail.changes_between({"state": before or None}, {"state": query.state.value})
+    if move == Move.RAISE:
+        changes.append(Change(query.row, ITEM, ITEM, None, query.key or WHOLE_ROW))
     trail.append(act, f"query {move.value}", subject, changes)
 
 

@@ -8,17 +8,17 @@ from uitn.commands.progress import tracked
 from uitn.crf.findings import Severity
 from uitn.crf.rules import counted
 from uitn.records.models import FindingState, StoredFinding
-from uitn.records.rechecking import recheck
+from uitn.records.verdicts import recheck_study
 from uitn.registry.models import Participant
 
 
 class Command(StudyCommand):
-    help = "Run every rule over every stored form."
+    help = "Run every rule over every stored form, and list the verdicts that change."
 
     def handle(self, **_: Any) -> None:
         act = Act(None, via="command")
         pks = list(Participant.objects.order_by("pk").values_list("pk", flat=True))
-        forms = recheck(act, tracked(pks, "Rechecking"))
+        forms = recheck_study(act, tracked(pks, "Rechecking"), self.stdout.write)
         findings = StoredFinding.objects
         still_open = findings.filter(state=FindingState.OPEN)
         by = dict(still_open.values_list("severity").annotate(Count("pk")))

@@ -19,10 +19,16 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE", help="what `uitn backup` wrote")
+        parser.add_argument(
+            "--identity",
+            type=Path,
+            metavar="KEYFILE",
+            help="the age secret key, if it is encrypted",
+        )
 
-    def handle(self, file: Path, **_: Any) -> None:
+    def handle(self, file: Path, identity: Path | None = None, **_: Any) -> None:
         with working("Restoring") as progress:
-            manifest = restore(file, progress)
+            manifest = restore(file, progress, identity)
         self.stdout.write(
             f"Restored {contents(manifest)}, as they were at {manifest.made_at}.\n"
             f"Data folder: {settings.DATA_DIR} ({connection.display_name})"
