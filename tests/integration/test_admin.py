@@ -11,7 +11,9 @@ from tests import documents
 from tests.factories import AccountFactory, certified_staff
 from uitn.audit.models import TrailEntry
 from uitn.audit.trail import Act
+from uitn.jobs.worker import run_waiting
 from uitn.pages.admin import site
+from uitn.records import background
 from uitn.records.errors import Declined
 from uitn.records.registering import register
 from uitn.registry.models import Account, Certification, Site, Staff
@@ -91,6 +93,18 @@ def test_lists_filter_only_by_what_they_offer(study, admin):
     listed = admin.get(f"/admin/registry/certification/?staff__sites__id__exact={study.site.pk}")
     assert listed.context["cl"].result_count == 9
     assert admin.get("/admin/registry/account/?password__startswith=m").status_code == 400
+
+
+def test_a_change_that_touches_many_is_rechecked_by_a_job(study, admin, stress, monkeypatch):
+    monkeypatch.setattr(background, "MOST_AT_ONCE", 0)
+    record = study.save(documents.f13(), complete=True).record
+    withdrawal = {"withdrawn_from": "3/1/2003", "reason": "Audit"}
+    page = post(admin, url(stress), withdrawal | confirmation(post(admin, url(stress), withdrawal)))
+    assert "are being rechecked" in page
+    assert study.standing(study.sister).today.eligibility == "undetermined"
+    assert study.open_findings(record) == set()
+    run_waiting()
+    assert study.open_findings(record) == {("certification", "error", "B7")}
 
 
 def test_withdrawing_needs_a_reason_and_rechecks(study, admin, stress):
