@@ -90,6 +90,7 @@ ACCESS = {
     RECORD + "sign/": page(INVESTIGATOR, about="stress test"),
     RECORD + "lock/": page(MANAGER, about="stress test"),
     RECORD + "unlock/": page(MANAGER, 302, 200),
+    "study/": page(MANAGER),
     "study/lock/": page(MANAGER, post=302),
     "study/unlock/": page(MANAGER, 302, 200),
     # Queries and double entry
