@@ -65,7 +65,7 @@ def proposed_answers(values: Values, abstraction: Abstraction, facts: Facts) -> 
     return values | {"enough_accidents": enough, "eligible": enough}
 
 
-@baseline_rules.error("accident-threshold")
+@baseline_rules.error("accident-threshold", "Accident threshold does not match the diary")
 def accident_threshold(form: Answers, context: Context) -> Findings:
     """E6 is yes exactly when the rows hold 7 or more accidents.
 
@@ -80,7 +80,7 @@ def accident_threshold(form: Answers, context: Context) -> Findings:
             yield form.flag("enough_accidents", text, total)
 
 
-@baseline_rules.error("eligible-mismatch")
+@baseline_rules.error("eligible-mismatch", "Eligibility answers disagree")
 def eligible_mismatch(form: Answers, context: Context) -> Findings:
     """E9 is the same as E6."""
     enough = form["enough_accidents"]
@@ -89,7 +89,7 @@ def eligible_mismatch(form: Answers, context: Context) -> Findings:
         yield form.flag("eligible", text, enough)
 
 
-@baseline_rules.pending("diary-expired")
+@baseline_rules.pending("diary-expired", "Diary expired before randomization")
 def diary_expired(form: Answers, context: Context) -> Findings:
     """A valid diary that starts over 3 months before randomization waits for a later one, or F280.
 
@@ -108,7 +108,7 @@ def diary_expired(form: Answers, context: Context) -> Findings:
         yield form.flag("validity", text, when)
 
 
-@baseline_rules.warning("not-too-old")
+@baseline_rules.warning("not-too-old", "Diary is not too old")
 def not_too_old(form: Answers, context: Context) -> Findings:
     """A diary said to be too old began more than 3 months before her randomization."""
     began, when = form["old_diary_began"], context.facts.randomization
@@ -117,7 +117,7 @@ def not_too_old(form: Answers, context: Context) -> Findings:
         yield form.flag("old_diary_began", f"{text} Is the diary really too old?", when)
 
 
-@baseline_rules.warning("needless-repeat")
+@baseline_rules.warning("needless-repeat", "Diary was repeated without need")
 def needless_repeat(form: Answers, context: Context) -> Findings:
     """The diary before a repeat was invalid, or has expired."""
     earlier = series_around(form, context).earlier
@@ -134,7 +134,7 @@ def needless_repeat(form: Answers, context: Context) -> Findings:
         yield form.flag("repeat", text, forerunner["distributed_on"])
 
 
-@follow_up_rules.warning("no-eligible-baseline")
+@follow_up_rules.warning("no-eligible-baseline", "No eligible baseline diary")
 def no_eligible_baseline(form: Answers, context: Context) -> Findings:
     """She has a complete F206 with an eligible verdict."""
     if context.others is not None and not any(

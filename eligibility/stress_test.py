@@ -53,7 +53,7 @@ def verdict(form: Answers, facts: Facts) -> Verdict:
     return Verdict(Eligibility.ELIGIBLE, f"She leaked at 300 ml or less, and {ground}.")
 
 
-@rules.pending("residual-unsettled")
+@rules.pending("residual-unsettled", "Residual volume awaits a decision")
 def residual_unsettled(form: Answers, context: Context) -> Findings:
     """Without a residual of 150 ml or less, the verdict waits for POP-Q stage or urodynamics."""
     undetermined = verdict(form, context.facts).eligibility == Eligibility.UNDETERMINED
@@ -62,7 +62,9 @@ def residual_unsettled(form: Answers, context: Context) -> Findings:
         yield form.flag("residual", text)
 
 
-@rules.error("verdict-mismatch", bears_on_verdict=False)
+@rules.error(
+    "verdict-mismatch", "Stated eligibility does not match the test", bears_on_verdict=False
+)
 def verdict_mismatch(form: Answers, context: Context) -> Findings:
     """C1 agrees with a verdict of eligible or ineligible."""
     decided = verdict(form, context.facts)

@@ -16,13 +16,13 @@ MONTHS_TO_REPEAT = 3
 LOST_DAY_ITEMS = tuple(name.replace("reason_", "lost_") for name in REASON_ITEMS)
 
 
-@rules.error("window-length")
+@rules.error("window-length", "Valid days span more than a week")
 def window_length(form: Answers, context: Context) -> Findings:
     """The valid days lie within 7 calendar days, both ends counted."""
     return window_too_long(form)
 
 
-@rules.error("lost-days-reason")
+@rules.error("lost-days-reason", "No reason is given for lost days")
 def lost_days_reason(form: Answers, context: Context) -> Findings:
     """Ruling: when B2 is 1, at least one of B3a to B3f is yes.
 
@@ -36,7 +36,7 @@ def lost_days_reason(form: Answers, context: Context) -> Findings:
                 yield form.flag(name, "this is blank. Answer all six reasons, or none of them.")
 
 
-@rules.error("baseline-after-randomization")
+@rules.error("baseline-after-randomization", "Baseline diary ends after randomization")
 def baseline_after_randomization(form: Answers, context: Context) -> Findings:
     """The last valid day of a baseline diary is not after her randomization."""
     randomized, last = context.facts.randomized, form["last_valid_day"]
@@ -45,7 +45,7 @@ def baseline_after_randomization(form: Answers, context: Context) -> Findings:
         yield form.flag("last_valid_day", f"{text} so this is no baseline diary.", randomized)
 
 
-@rules.pending("repeat-awaited")
+@rules.pending("repeat-awaited", "Repeat diary is awaited")
 def repeat_awaited(form: Answers, context: Context) -> Findings:
     """An invalid diary waits for F280 or, unless she will not repeat it, for a later F206."""
     plan = form["will_repeat"]
@@ -63,7 +63,9 @@ def repeat_awaited(form: Answers, context: Context) -> Findings:
         yield form.flag("will_repeat", text)
 
 
-@rules.error("repeat-mismatch", bears_on_verdict=False)
+@rules.error(
+    "repeat-mismatch", "Repeat answer does not match earlier diaries", bears_on_verdict=False
+)
 def repeat_mismatch(form: Answers, context: Context) -> Findings:
     """A7 is yes exactly when she has an earlier F206."""
     if context.others is None or not form["distributed_on"]:
@@ -77,7 +79,7 @@ def repeat_mismatch(form: Answers, context: Context) -> Findings:
         yield form.flag("repeat", f"{text} so this one is a repeat.")
 
 
-@rules.warning("same-distribution-date")
+@rules.warning("same-distribution-date", "Two diaries were distributed on one day")
 def same_distribution_date(form: Answers, context: Context) -> Findings:
     """No two of her F206s were distributed on one day."""
     others = context.other_forms(CODE)
@@ -91,7 +93,7 @@ def _valid_days(form: Answers) -> set[object]:
     return (stated | {day["date"] for day in form.rows("days")}) - {None}
 
 
-@rules.refuse("duplicate-diary")
+@rules.refuse("duplicate-diary", "Two diaries share a day")
 def duplicate_diary(form: Answers, context: Context) -> Findings:
     """Two of her F206s do not share a valid day."""
     for other in context.other_forms(CODE):
@@ -104,7 +106,7 @@ def duplicate_diary(form: Answers, context: Context) -> Findings:
             return
 
 
-@rules.error("late-repeat")
+@rules.error("late-repeat", "Repeat diary starts too late")
 def late_repeat(form: Answers, context: Context) -> Findings:
     """Ruling: a repeat starts within 3 months of the A3 of her first form with a B4 of 3.
 

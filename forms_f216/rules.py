@@ -14,7 +14,7 @@ EARLIEST_DAY = 42
 DUE_DAYS = 70, 70, 84  # the first, the target and the last, after randomization
 
 
-@rules.error("window-length")
+@rules.error("window-length", "Valid days span more than a week")
 def window_length(form: Answers, context: Context) -> Findings:
     """The valid days lie within 7 calendar days. Ruling: only a warning when E7a is 2."""
     admitted = form["why_invalid"] == OUTSIDE_WINDOW
@@ -25,7 +25,7 @@ def _days(form: Answers) -> int:
     return int(form["valid_days"] or 0)
 
 
-@rules.error("valid-with-few-days")
+@rules.error("valid-with-few-days", "Valid diary has too few days")
 def valid_with_few_days(form: Answers, context: Context) -> Findings:
     """A valid diary has at least 5 valid days."""
     if form["validity"] == VALID and 0 < _days(form) < FEWEST_VALID_DAYS:
@@ -33,7 +33,7 @@ def valid_with_few_days(form: Answers, context: Context) -> Findings:
         yield form.flag("validity", text, _days(form))
 
 
-@rules.error("invalid-with-enough-days")
+@rules.error("invalid-with-enough-days", "Invalid diary has enough days")
 def invalid_with_enough_days(form: Answers, context: Context) -> Findings:
     """A diary that is invalid for too few days has fewer than 5."""
     if form["why_invalid"] == TOO_FEW_DAYS and _days(form) >= FEWEST_VALID_DAYS:
@@ -41,7 +41,7 @@ def invalid_with_enough_days(form: Answers, context: Context) -> Findings:
         yield form.flag("why_invalid", text, _days(form))
 
 
-@rules.error("diary-before-randomization")
+@rules.error("diary-before-randomization", "Diary starts before randomization")
 def diary_before_randomization(form: Answers, context: Context) -> Findings:
     """The first valid day is not before her randomization."""
     randomized, first = context.facts.randomized, form["first_valid_day"]
@@ -50,7 +50,7 @@ def diary_before_randomization(form: Answers, context: Context) -> Findings:
         yield form.flag("first_valid_day", f"{text} Is this her baseline diary?", randomized)
 
 
-@rules.warning("diary-too-early")
+@rules.warning("diary-too-early", "Diary starts too soon after randomization")
 def diary_too_early(form: Answers, context: Context) -> Findings:
     """The diary starts 42 days or more after randomization.
 

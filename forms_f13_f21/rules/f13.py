@@ -13,7 +13,7 @@ LOWEST_REDUCED_STAGE = 3
 MANOEUVRES = [f"manoeuvre_{number}" for number in range(1, 5)]
 
 
-@rules.error("leak-volume")
+@rules.error("leak-volume", "Leakage volume is too high")
 def leak_volume(form: Answers, context: Context) -> Findings:
     """The lowest volume with leakage is 300 ml or less."""
     volume = form.known("lowest_leaking_volume")
@@ -22,7 +22,7 @@ def leak_volume(form: Answers, context: Context) -> Findings:
         yield form.flag("lowest_leaking_volume", text)
 
 
-@rules.error("no-leaking-manoeuvre")
+@rules.error("no-leaking-manoeuvre", "No maneuver caused the leakage")
 def no_leaking_manoeuvre(form: Answers, context: Context) -> Findings:
     """If she leaked, one row of B3a is yes."""
     answers = [form[name] for name in MANOEUVRES]
@@ -31,14 +31,14 @@ def no_leaking_manoeuvre(form: Answers, context: Context) -> Findings:
         yield form.flag(MANOEUVRES[0], text, *answers)
 
 
-@rules.error("paperwork-before-test")
+@rules.error("paperwork-before-test", "Paperwork is dated before the test")
 def paperwork_before_test(form: Answers, context: Context) -> Findings:
     """The form was abstracted, and eligibility determined, on or after the day of the test."""
     for name in ("abstracted_on", "determined_on"):
         yield from in_order(form, "tested_on", name, at=name)
 
 
-@rules.error("test-after-randomization")
+@rules.error("test-after-randomization", "Test is after randomization")
 def tested_after_randomization(form: Answers, context: Context) -> Findings:
     """The test is not after her randomization."""
     randomized, tested = context.facts.randomized, form["tested_on"]
@@ -47,7 +47,7 @@ def tested_after_randomization(form: Answers, context: Context) -> Findings:
         yield form.flag("tested_on", f"{text} so this is no baseline test.", randomized)
 
 
-@rules.warning("underfilled")
+@rules.warning("underfilled", "Bladder was not filled enough")
 def underfilled(form: Answers, context: Context) -> Findings:
     """A test without leakage went up to 300 ml."""
     volume = form.known("highest_volume")
@@ -56,7 +56,7 @@ def underfilled(form: Answers, context: Context) -> Findings:
         yield form.flag("highest_volume", text)
 
 
-@rules.warning("leak-at-residual")
+@rules.warning("leak-at-residual", "Leakage at the residual is not reported")
 def leak_at_residual(form: Answers, context: Context) -> Findings:
     """If B1 is no, she did not leak at a residual of 300 ml or less."""
     residual = form.known("residual")
@@ -66,7 +66,7 @@ def leak_at_residual(form: Answers, context: Context) -> Findings:
         yield form.flag("leakage_at_residual", text, residual)
 
 
-@rules.warning("prolapse-stage")
+@rules.warning("prolapse-stage", "Reduced prolapse has a low stage")
 def prolapse_stage(form: Answers, context: Context) -> Findings:
     """A prolapse that was reduced for the test has a POP-Q stage of 3 or more."""
     stage = context.facts.popq_stage

@@ -32,7 +32,7 @@ def _dated_rows(form: Answers, *segments: str) -> Iterator[Answers]:
     return (row for segment in segments for row in form.rows(segment) if row.known("date"))
 
 
-@rules.warning("interview-window")
+@rules.warning("interview-window", "Interview is outside its window")
 def interview_window(form: Answers, context: Context) -> Findings:
     """The interview is on day 35 to 49 after randomization."""
     day = _days_since_surgery(form, context)
@@ -41,7 +41,7 @@ def interview_window(form: Answers, context: Context) -> Findings:
         yield form.flag("interviewed_on", text, day)
 
 
-@rules.error("interview-before-surgery")
+@rules.error("interview-before-surgery", "Interview is not after surgery")
 def interview_before_surgery(form: Answers, context: Context) -> Findings:
     """The interview is after the day of randomization."""
     randomized, interviewed = context.facts.randomized, form["interviewed_on"]
@@ -50,7 +50,7 @@ def interview_before_surgery(form: Answers, context: Context) -> Findings:
         yield form.flag("interviewed_on", f"{text} Check both dates.", randomized)
 
 
-@rules.pending("randomization-unknown")
+@rules.pending("randomization-unknown", "Date of randomization is awaited")
 def randomization_unknown(form: Answers, context: Context) -> Findings:
     """The window can be checked only once her date of randomization is known."""
     if not context.facts.randomized and form["interviewed_on"]:
@@ -58,7 +58,7 @@ def randomization_unknown(form: Answers, context: Context) -> Findings:
         yield form.flag("interviewed_on", text)
 
 
-@rules.pending("record-awaited")
+@rules.pending("record-awaited", "Medical record is awaited")
 def record_awaited(form: Answers, context: Context) -> Findings:
     """A source of 5 waits to become 3, when the record comes, or 1, if it cannot be had."""
     for segment in SOURCED:
@@ -81,7 +81,7 @@ def source_dropped_patient(form: Answers, context: Context) -> Findings:
                 yield row.flag("source", text)
 
 
-@rules.error("days-exceed-recovery")
+@rules.error("days-exceed-recovery", "More days than have passed since surgery")
 def days_exceed_recovery(form: Answers, context: Context) -> Findings:
     """B18 and B19 are no more than the days from randomization to the interview."""
     elapsed = _days_since_surgery(form, context)
@@ -92,7 +92,7 @@ def days_exceed_recovery(form: Answers, context: Context) -> Findings:
             yield form.flag(name, f"{text} Check the number.", elapsed)
 
 
-@rules.warning("retired-mismatch")
+@rules.warning("retired-mismatch", "Answers about work disagree")
 def retired_mismatch(form: Answers, context: Context) -> Findings:
     """B18 and B19 are both -1, or neither is."""
     both = form["days_to_recover"], form["workdays_off"]
@@ -101,7 +101,7 @@ def retired_mismatch(form: Answers, context: Context) -> Findings:
         yield form.flag("workdays_off", text, *both)
 
 
-@rules.error("row-after-interview")
+@rules.error("row-after-interview", "Care is dated after the interview")
 def row_after_interview(form: Answers, context: Context) -> Findings:
     """No visit, surgery or stay is after the interview. A month is wrong only if it all is."""
     interviewed = form["interviewed_on"]
@@ -111,7 +111,7 @@ def row_after_interview(form: Answers, context: Context) -> Findings:
             yield row.flag("date", f"{text} Check the date.", interviewed)
 
 
-@rules.error("row-before-discharge")
+@rules.error("row-before-discharge", "Care is dated before discharge")
 def row_before_discharge(form: Answers, context: Context) -> Findings:
     """A visit or stay is not before her discharge.
 
@@ -129,7 +129,7 @@ def row_before_discharge(form: Answers, context: Context) -> Findings:
                 yield row.flag("date", f"{text} Check the date.", start)
 
 
-@rules.warning("stay-counted-twice")
+@rules.warning("stay-counted-twice", "Hospital stay may be counted twice")
 def stay_counted_twice(form: Answers, context: Context) -> Findings:
     """A hospital stay is not on the same day as an emergency room visit or a surgery."""
     others = {row["date"] for row in _dated_rows(form, "emergency_visits", "surgeries")}
@@ -140,7 +140,7 @@ def stay_counted_twice(form: Answers, context: Context) -> Findings:
             yield stay.flag("date", text)
 
 
-@rules.warning("discharge-antibiotic")
+@rules.warning("discharge-antibiotic", "Antibiotic may be the one from discharge")
 def discharge_antibiotic(form: Answers, context: Context) -> Findings:
     """An antibiotic from her discharge is listed only for a new prescription."""
     discharged_on = {name.casefold() for name in context.facts.medications("antibiotic")}
@@ -150,7 +150,7 @@ def discharge_antibiotic(form: Answers, context: Context) -> Findings:
             yield row.flag("name", text)
 
 
-@rules.error("unreported-adverse-event")
+@rules.error("unreported-adverse-event", "Adverse event is not reported")
 def unreported_adverse_event(form: Answers, context: Context) -> Findings:
     """D1 is yes if C1, C3, C5 or C7 is."""
     care = [form.number(gate) for gate in ENCOUNTERS if form[gate] == YES]
@@ -159,7 +159,7 @@ def unreported_adverse_event(form: Answers, context: Context) -> Findings:
         yield form.flag("adverse_event", text, *care)
 
 
-@rules.pending("f22-awaited")
+@rules.pending("f22-awaited", "F22 is awaited")
 def f22_awaited(form: Answers, context: Context) -> Findings:
     """An adverse event waits for F22."""
     if form["adverse_event"] == YES and not context.facts.f22:

@@ -13,7 +13,7 @@ from uitn.crf.staff import Staffing
 rules = RuleSet()
 
 
-@rules.error("date-range")
+@rules.error("date-range", "Date is out of range")
 def date_range(form: Answers, context: Context) -> Findings:
     """No date is after today, or before 2000."""
     for answers in form.walk():
@@ -31,7 +31,7 @@ def date_range(form: Answers, context: Context) -> Findings:
                 yield answers.flag(item.name, text)
 
 
-@rules.warning("coded-missing")
+@rules.warning("coded-missing", "Answer is coded as missing")
 def coded_missing(form: Answers, context: Context) -> Findings:
     """Ruling: -9 is taken, once confirmed, on some items for which the guides name no code."""
     for answers in form.walk():
@@ -41,7 +41,7 @@ def coded_missing(form: Answers, context: Context) -> Findings:
                 yield answers.flag(item.name, text)
 
 
-@rules.warning("after-participation")
+@rules.warning("after-participation", "Activity is after participation ended")
 def after_participation(form: Answers, context: Context) -> Findings:
     """Ruling: the activity that a form records is not after F280 ended her participation.
 
@@ -54,7 +54,7 @@ def after_participation(form: Answers, context: Context) -> Findings:
         yield form.flag(name, f"{text} Check the date, and that of F280.", ended)
 
 
-@rules.refuse("wrong-participant")
+@rules.refuse("wrong-participant", "Study ID is another participant's")
 def wrong_participant(form: Answers, context: Context) -> Findings:
     """The study ID on the form is that of the participant under whom it is keyed."""
     if context.study_id and form["study_id"] not in (None, context.study_id):
@@ -62,7 +62,7 @@ def wrong_participant(form: Answers, context: Context) -> Findings:
         yield form.flag("study_id", f"{text} Check that you have the right paper.")
 
 
-@rules.refuse("wrong-trial")
+@rules.refuse("wrong-trial", "Form belongs to the other trial")
 def wrong_trial(form: Answers, context: Context) -> Findings:
     """The form belongs to the participant's trial."""
     spec = spec_of(form)
@@ -71,7 +71,7 @@ def wrong_trial(form: Answers, context: Context) -> Findings:
         yield form.flag("study_id", f"{text} Check the ID.")
 
 
-@rules.refuse("duplicate-form")
+@rules.refuse("duplicate-form", "Form is already keyed")
 def duplicate_form(form: Answers, context: Context) -> Findings:
     """A participant has one live copy of a form, unless it is one that can be repeated."""
     spec = spec_of(form)
@@ -80,7 +80,7 @@ def duplicate_form(form: Answers, context: Context) -> Findings:
         yield form.flag("study_id", text)
 
 
-@rules.refuse("certification")
+@rules.refuse("certification", "Staff member is unknown or not certified")
 def certification(form: Answers, context: Context) -> Findings:
     """Initials name one person at her site, who held the item's certification on the day.
 

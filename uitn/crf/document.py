@@ -19,12 +19,16 @@ UNREADABLE = rules.built_in(
     "unreadable",
     Severity.REFUSED,
     "A value can be read as its item's kind, and is within that item's codes or range.",
+    "Value cannot be read",
 )
-UNKNOWN_ITEM = rules.built_in("unknown-item", Severity.REFUSED, "Every key is an item of the form.")
+UNKNOWN_ITEM = rules.built_in(
+    "unknown-item", Severity.REFUSED, "Every key is an item of the form.", "Item is not on the form"
+)
 TOO_MANY_ROWS = rules.built_in(
     "too-many-rows",
     Severity.REFUSED,
     f"A diary has at most 7 days, and any other segment at most {MOST_ROWS} rows.",
+    "Too many rows",
 )
 
 ENVELOPE = ("form", "record", "participant")

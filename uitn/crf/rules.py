@@ -52,6 +52,7 @@ class Rule:
     description: str
     check: Check | None = None  # None for the rules that reading a document applies
     bears_on_verdict: bool = True
+    title: str = ""  # what is wrong, in a few words for people
 
     def found(self, finding: Finding) -> Finding:
         finding.rule = self.name
@@ -63,29 +64,31 @@ class RuleSet(list[Rule]):
     """Collects rules. A rule's docstring is its entry in the manual and the codebook."""
 
     def rule(
-        self, name: str, severity: Severity, *, bears_on_verdict: bool = True
+        self, name: str, severity: Severity, title: str = "", *, bears_on_verdict: bool = True
     ) -> Callable[[Check], Check]:
         def collect(check: Check) -> Check:
             description = " ".join((inspect.getdoc(check) or "").split())
-            self.append(Rule(name, severity, description, check, bears_on_verdict))
+            self.append(Rule(name, severity, description, check, bears_on_verdict, title))
             return check
 
         return collect
 
-    def refuse(self, name: str) -> Callable[[Check], Check]:
-        return self.rule(name, Severity.REFUSED)
+    def refuse(self, name: str, title: str = "") -> Callable[[Check], Check]:
+        return self.rule(name, Severity.REFUSED, title)
 
-    def error(self, name: str, *, bears_on_verdict: bool = True) -> Callable[[Check], Check]:
-        return self.rule(name, Severity.ERROR, bears_on_verdict=bears_on_verdict)
+    def error(
+        self, name: str, title: str = "", *, bears_on_verdict: bool = True
+    ) -> Callable[[Check], Check]:
+        return self.rule(name, Severity.ERROR, title, bears_on_verdict=bears_on_verdict)
 
-    def warning(self, name: str) -> Callable[[Check], Check]:
-        return self.rule(name, Severity.WARNING)
+    def warning(self, name: str, title: str = "") -> Callable[[Check], Check]:
+        return self.rule(name, Severity.WARNING, title)
 
-    def pending(self, name: str) -> Callable[[Check], Check]:
-        return self.rule(name, Severity.PENDING)
+    def pending(self, name: str, title: str = "") -> Callable[[Check], Check]:
+        return self.rule(name, Severity.PENDING, title)
 
-    def built_in(self, name: str, severity: Severity, description: str) -> Rule:
-        self.append(Rule(name, severity, description))
+    def built_in(self, name: str, severity: Severity, description: str, title: str = "") -> Rule:
+        self.append(Rule(name, severity, description, title=title))
         return self[-1]
 
 

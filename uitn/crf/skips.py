@@ -9,20 +9,28 @@ from uitn.crf.rules import RuleSet
 
 rules = RuleSet()
 UNIDENTIFIED = rules.built_in(
-    "identifying-item", Severity.REFUSED, "The items that identify a form are never blank."
+    "identifying-item",
+    Severity.REFUSED,
+    "The items that identify a form are never blank.",
+    "Identifying item is blank",
 )
 REQUIRED = rules.built_in(
     "required",
     Severity.ERROR,
     "An item that is asked has an answer, and a segment that is asked has a row.",
+    "Required item is blank",
 )
 SKIPPED = rules.built_in(
-    "skipped", Severity.ERROR, "An item that is skipped is blank, and such a segment has no rows."
+    "skipped",
+    Severity.ERROR,
+    "An item that is skipped is blank, and such a segment has no rows.",
+    "Skipped item has an answer",
 )
 MISPLACED_STRIKE = rules.built_in(
     "misplaced-strike",
     Severity.ERROR,
     "-2 stands only for the volume of an accident, and for the leak and accident type of a void.",
+    "Item is wrongly struck out",
 )
 
 

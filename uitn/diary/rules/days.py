@@ -36,7 +36,7 @@ def _promised_but_absent(form: Answers, gate: str, column: str, noun: str) -> Fi
             yield day.flag(gate, text, awaits="events")
 
 
-@rules.warning("no-events")
+@rules.warning("no-events", "Valid day has no events")
 def no_events(form: Answers, context: Context) -> Findings:
     """A valid day has at least one event."""
     for day in form.rows("days"):
@@ -44,19 +44,19 @@ def no_events(form: Answers, context: Context) -> Findings:
             yield day.flag("events", "the day has no voids and no accidents. Is it valid?")
 
 
-@rules.warning("measured-without-volume")
+@rules.warning("measured-without-volume", "Measured day has no volume")
 def measured_without_volume(form: Answers, context: Context) -> Findings:
     """On a measured day, some event has a volume."""
     return _promised_but_absent(form, "measured", "voided", "a volume")
 
 
-@rules.warning("rated-without-rating")
+@rules.warning("rated-without-rating", "Rated day has no rating")
 def rated_without_rating(form: Answers, context: Context) -> Findings:
     """On a rated day, some event has a rating."""
     return _promised_but_absent(form, "rated", "urgency", "a rating")
 
 
-@rules.warning("event-order")
+@rules.warning("event-order", "Events are out of order")
 def event_order(form: Answers, context: Context) -> Findings:
     """The known times of a day's events never go backwards."""
     for above, event in _timed_pairs(form):
@@ -71,7 +71,7 @@ def event_order(form: Answers, context: Context) -> Findings:
             yield event.flag("time", f"{text} {advice}", above["time"])
 
 
-@rules.warning("same-minute")
+@rules.warning("same-minute", "Two events share a minute")
 def same_minute(form: Answers, context: Context) -> Findings:
     """Two known times in a row differ."""
     for above, event in _timed_pairs(form):
@@ -80,7 +80,7 @@ def same_minute(form: Answers, context: Context) -> Findings:
             yield event.flag("time", text)
 
 
-@rules.warning("empty-event")
+@rules.warning("empty-event", "Event is empty")
 def empty_event(form: Answers, context: Context) -> Findings:
     """An event with no time has some known value besides its type."""
     for event in _events(form):
@@ -90,7 +90,7 @@ def empty_event(form: Answers, context: Context) -> Findings:
             yield event.flag("time", "nothing is known of this event but its type. Is it credible?")
 
 
-@rules.warning("large-void")
+@rules.warning("large-void", "Void is unusually large")
 def large_void(form: Answers, context: Context) -> Findings:
     """A void is 32 oz or less."""
     for event in _events(form):
@@ -99,7 +99,7 @@ def large_void(form: Answers, context: Context) -> Findings:
             yield event.flag("voided", text)
 
 
-@rules.warning("many-pads")
+@rules.warning("many-pads", "Unusually many pads or diapers")
 def many_pads(form: Answers, context: Context) -> Findings:
     """A day has at most 20 pads, and at most 20 diapers."""
     for day in form.rows("days"):
@@ -109,7 +109,7 @@ def many_pads(form: Answers, context: Context) -> Findings:
                 yield day.flag(name, text)
 
 
-@rules.warning("late-waking")
+@rules.warning("late-waking", "Wake time is unusually late")
 def late_waking(form: Answers, context: Context) -> Findings:
     """She woke before noon."""
     for day in form.rows("days"):
@@ -118,7 +118,7 @@ def late_waking(form: Answers, context: Context) -> Findings:
             yield day.flag("wake_time", text)
 
 
-@rules.warning("daytime-bedtime")
+@rules.warning("daytime-bedtime", "Bedtime is in the daytime")
 def daytime_bedtime(form: Answers, context: Context) -> Findings:
     """Bedtime is not from 6:00 AM to 4:59 PM."""
     for day in form.rows("days"):

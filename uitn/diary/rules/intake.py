@@ -14,14 +14,14 @@ def _drinks(form: Answers) -> list[Answers]:
     return [drink for segment in INTAKE_DAYS.values() for drink in form.rows(segment)]
 
 
-@rules.warning("no-intake")
+@rules.warning("no-intake", "No drinks were recorded")
 def no_intake(form: Answers, context: Context) -> Findings:
     """Ruling: 01/01/0101 as the first intake date means that she recorded no drinks at all."""
     if form["first_intake_on"] == NO_DATE:
         yield form.flag("first_intake_on", "01/01/0101 says that she kept no intake. Is that so?")
 
 
-@rules.error("intake-order")
+@rules.error("intake-order", "Intake dates are out of order")
 def intake_order(form: Answers, context: Context) -> Findings:
     """A second intake date is after the first."""
     first, second = form.known("first_intake_on"), form.known("second_intake_on")
@@ -33,7 +33,7 @@ def intake_order(form: Answers, context: Context) -> Findings:
         yield form.flag("second_intake_on", text, first)
 
 
-@rules.warning("intake-day-unmeasured")
+@rules.warning("intake-day-unmeasured", "Intake day has no measured output")
 def intake_day_unmeasured(form: Answers, context: Context) -> Findings:
     """Section D has each intake date, with its output measured."""
     days = form.rows("days")
@@ -46,7 +46,7 @@ def intake_day_unmeasured(form: Answers, context: Context) -> Findings:
             yield form.flag(name, f"{text} Check the date.", awaits="days")
 
 
-@rules.warning("large-drink")
+@rules.warning("large-drink", "Drink is unusually large")
 def large_drink(form: Answers, context: Context) -> Findings:
     """A drink is 64 oz or less."""
     for drink in _drinks(form):
@@ -55,7 +55,7 @@ def large_drink(form: Answers, context: Context) -> Findings:
             yield drink.flag("ounces", text)
 
 
-@rules.warning("empty-drink")
+@rules.warning("empty-drink", "Drink is empty")
 def empty_drink(form: Answers, context: Context) -> Findings:
     """A drink has a time or a volume."""
     for drink in _drinks(form):

@@ -24,7 +24,7 @@ def _misadded(keyed: Answers) -> Findings:
         yield keyed.flag(TOTAL, text, *parts)
 
 
-@rules.error("day-tally")
+@rules.error("day-tally", "Daily tally does not match the events")
 def day_tally(form: Answers, context: Context) -> Findings:
     """Each tally of a day equals the count of that day's accidents of that type.
 
@@ -34,20 +34,20 @@ def day_tally(form: Answers, context: Context) -> Findings:
         yield from _miscounted(day, count_accidents([day]))
 
 
-@rules.error("day-sum")
+@rules.error("day-sum", "Daily totals do not add up")
 def day_sum(form: Answers, context: Context) -> Findings:
     """A day's four tallies add up to its total."""
     for day in form.rows("days"):
         yield from _misadded(day)
 
 
-@rules.error("diary-total")
+@rules.error("diary-total", "Diary totals do not match the events")
 def diary_total(form: Answers, context: Context) -> Findings:
     """E1 to E5 equal the counts of accidents over all days."""
     return _miscounted(form, diary_counts(form))
 
 
-@rules.error("diary-sum")
+@rules.error("diary-sum", "Diary totals do not add up")
 def diary_sum(form: Answers, context: Context) -> Findings:
     """E1 to E4 add up to E5."""
     return _misadded(form)
