@@ -260,12 +260,12 @@ class History(RuleBasedStateMachine):
         job = queue.start(background.recheck_owed, self.user("admin"))
         if end == "canceled":
             queue.cancel(job)
+            self.clock.shift(timedelta(minutes=11))  # until the schedule takes it up again
         elif end == "handed on":
             queue.hand_on(job)
         run_waiting()
         promises.the_trail_verifies()
         promises.nobody_is_wrongly_eligible(self.world)
-        self.clock.shift(timedelta(minutes=11))
         background.resume_rechecks()
         run_waiting()
 
