@@ -68,7 +68,7 @@ def record_awaited(form: Answers, context: Context) -> Findings:
                 yield row.flag("source", text)
 
 
-@rules.warning(SOURCE_DROPPED)
+@rules.warning(SOURCE_DROPPED, "Source no longer includes the patient")
 def source_dropped_patient(form: Answers, context: Context) -> Findings:
     """A stored source of 5 does not become 2, since the patient herself reported it."""
     before = {row.id: row for row in context.before.walk()} if context.before else {}
