@@ -118,6 +118,18 @@ def test_more_waiting_saves_than_threads_leave_pages_answering(study, env, setti
         assert keyer.save(server).status == 302
 
 
+def test_a_long_line_that_moves_turns_nobody_away(monkeypatch):
+    monkeypatch.setattr(waits, "_line", waits._Line(dict.fromkeys(range(8), time.monotonic() - 3)))
+
+    @waits.WaitsMiddleware
+    def seconds_given(_):
+        with waits.in_line() as left:
+            return left()
+
+    assert seconds_given(None) == 0
+    assert seconds_given(None) > 0  # The one before it has had its turn.
+
+
 def test_reading_does_not_wait_to_note_that_she_is_active(study, client_of):
     client, program = client_of(study.coordinator), Program(study.coordinator)
     session = client.session

@@ -20,7 +20,8 @@ _TAKE_LOCK = (
 
 def take_lock(lock: int) -> None:
     """Until the transaction ends. The database ends it if this process stalls."""
-    with connection.cursor() as cursor, waits.in_line() as turn:
+    with connection.cursor() as cursor, waits.in_line() as left:
+        turn = max(left(), 0.01)  # 0 would mean no limit.
         limits = {"stall": waits.for_a_stalled_writer(), "turn": turn, "later": waits.for_a_lock()}
         in_milliseconds = {name: round(seconds * 1000) for name, seconds in limits.items()}
         cursor.execute(_TAKE_LOCK, {"lock": lock, **in_milliseconds})

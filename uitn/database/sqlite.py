@@ -1,10 +1,10 @@
 """Waits on SQLite, where a draft or a login needs the one write lock as much as a save does."""
 
 import sqlite3
-from collections.abc import Callable
-from contextlib import closing, suppress
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from time import monotonic
 from typing import Any
 
 from django.db import OperationalError
@@ -15,6 +15,7 @@ _MOST_LOG_BYTES = 4 * 1024 * 1024  # about where SQLite would checkpoint by itse
 _WRITES = ("BEGIN IMMEDIATE", "BEGIN EXCLUSIVE", "INSERT", "UPDATE", "DELETE")
 # SQLite's own pauses grow to 100 ms, in which later writers overtake.
 _TRY_MILLISECONDS = 8
+_trying = threading.Lock()
 
 
 def prepare(connection: Any) -> None:
@@ -46,6 +47,19 @@ def _is_busy(error: OperationalError) -> bool:
     return code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_BUSY_RECOVERY)
 
 
+@contextmanager
+def _first_in_process(left: Callable[[], float]) -> Iterator[None]:
+    """SQLite keeps no queue, so threads queue here. One whose time is up still has a last try."""
+    first = False
+    while not first and (seconds := left()):
+        first = _trying.acquire(timeout=seconds)
+    try:
+        yield
+    finally:
+        if first:
+            _trying.release()
+
+
 def _take_turns(
     execute: Callable[..., Any], sql: str, params: Any, many: bool, context: dict[str, Any]
 ) -> Any:
@@ -56,14 +70,13 @@ def _take_turns(
     (usual,) = link.execute("PRAGMA busy_timeout").fetchone()
     link.execute(f"PRAGMA busy_timeout = {_TRY_MILLISECONDS}")
     try:
-        with waits.in_line() as seconds:
-            until = monotonic() + seconds
+        with waits.in_line() as left, _first_in_process(left):
             while True:
                 _checkpoint_if_due(link, str(connection.settings_dict["NAME"]))
                 try:
                     return execute(sql, params, many, context)
                 except OperationalError as error:
-                    if not _is_busy(error) or monotonic() > until:
+                    if not (_is_busy(error) and left()):
                         raise
     finally:
         link.execute(f"PRAGMA busy_timeout = {usual}")

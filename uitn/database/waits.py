@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from time import monotonic
 from typing import TypeVar
 
@@ -24,10 +24,18 @@ class _Request:
     gave_up: bool = False
 
 
+@dataclass
+class _Line:
+    """This process's threads that wait to write."""
+
+    since: dict[int, float] = field(default_factory=dict)
+    moved_at: float = 0
+
+
 _request = ContextVar[_Request | None]("request", default=None)
 _patience = ContextVar[float | None]("patience", default=None)
 _is_long = ContextVar("is_long", default=False)
-_waiting_since: dict[int, float] = {}  # by thread
+_line = _Line()
 
 
 @contextmanager
@@ -81,17 +89,22 @@ def give_up() -> None:
 
 
 @contextmanager
-def in_line() -> Iterator[float]:
-    """Wait for the turn to write inside this, for at most the seconds that it gives."""
-    now, seconds, others = monotonic(), for_a_lock(), _waiting_since.copy().values()
-    if _request.get() and len(others) >= _PLACES:
+def in_line() -> Iterator[Callable[[], float]]:
+    """Wait for the turn to write inside this. It gives a way to ask how many seconds are left."""
+    others = _line.since.copy().values()
+    began = _line.since[threading.get_ident()] = monotonic()
+    until, spare = began + for_a_lock(), _request.get() and len(others) >= _PLACES
+
+    def left() -> float:
         # A line that is only long moves on. One that is jammed must not take every thread.
-        seconds = min(seconds, max(0.01, min(others) + _JAM_SECONDS - now))
-    _waiting_since[threading.get_ident()] = now
+        jammed_at = max(min(others), _line.moved_at) + _JAM_SECONDS if spare else until
+        return max(0, min(until, jammed_at) - monotonic())
+
     try:
-        yield seconds
+        yield left
+        _line.moved_at = monotonic()
     finally:
-        del _waiting_since[threading.get_ident()]
+        del _line.since[threading.get_ident()]
 
 
 class WaitsMiddleware:

@@ -52,7 +52,6 @@ def end(ticket: Ticket, revision: int, saved_at: datetime | None = None) -> None
         Draft.objects.filter(pk=ticket.tab).update(saved_at=saved_at)
 
 
-@transaction.atomic(savepoint=False)  # A lone statement has the database's default isolation.
 def _write(ticket: Ticket, revision: int, **content: Any) -> bool:
     """Says whether it replaced an earlier revision."""
     content |= {"revision": revision, "updated_at": timezone.now()}
@@ -68,9 +67,10 @@ def _write(ticket: Ticket, revision: int, **content: Any) -> bool:
         record=ticket.record,
         **content,
     )
-    Draft.objects.bulk_create([draft], ignore_conflicts=True)
-    # Ended, not deleted: its own tab may still be open, and need to know of its last save.
-    _inherited(ticket).update(fields_json="{}", ended=True)
+    with transaction.atomic(savepoint=False):
+        Draft.objects.bulk_create([draft], ignore_conflicts=True)
+        # Ended, not deleted: its own tab may still be open, and need to know of its last save.
+        _inherited(ticket).update(fields_json="{}", ended=True)
     return False
 
 
