@@ -52,6 +52,7 @@ ACCESS = {
     "accounts/logout/": only(POST=(ANYONE, 302)),
     "accounts/password/": page(USERS),
     "accounts/second-factor/": page(USERS),
+    "accounts/digest/": page(USERS),
     "accounts/typing/": page(ANYONE, 204),
     "accounts/unsent/<slug:key>/": page(USERS, 302),
     "accounts/tokens/": page(USERS),

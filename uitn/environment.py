@@ -1,6 +1,7 @@
 """Read settings from the environment. A value that cannot be meant is named, never guessed at."""
 
 import os
+import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,31 @@ def flag(name: str) -> bool:
     if text(name).lower() not in _YES + _NO:
         raise ImproperlyConfigured(f"{name} is {text(name)!r}. Set it to true or false.")
     return text(name).lower() in _YES
+
+
+def one_of(name: str, default: str, *others: str) -> str:
+    if (value := text(name).lower() or default) not in (default, *others):
+        raise ImproperlyConfigured(
+            f"{name} is {text(name)!r}. Set it to one of: {', '.join((default, *others))}."
+        )
+    return value
+
+
+def mail_address(name: str) -> str:
+    if not re.fullmatch(r"[\w.+'-]+@[\w-]+(\.[\w-]+)*", text(name), re.ASCII):
+        raise ImproperlyConfigured(
+            f"{name} is {text(name)!r}. Mail needs an address alone, such as dms@example.org."
+        )
+    return text(name)
+
+
+def site_url(name: str) -> str:
+    if not re.fullmatch(r"https?://[^\s/?#@]+/?", text(name)):
+        raise ImproperlyConfigured(
+            f"{name} is {text(name)!r}. Links in mail need the address of the home page, such as"
+            " https://dms.example.org."
+        )
+    return text(name).rstrip("/")
 
 
 def host_names(name: str) -> list[str]:

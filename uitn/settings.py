@@ -30,6 +30,7 @@ INSTALLED_APPS = [
     "uitn.commands",
     "uitn.demo",
     "uitn.api",
+    "uitn.mail",
     "uitn.pages",
     "uitn.importing",
     "uitn.exporting",
@@ -109,6 +110,18 @@ WAIT_SECONDS = environment.whole_number("UITN_WAIT_SECONDS", 8, least=1, most=30
 STALL_SECONDS = environment.whole_number("UITN_STALL_SECONDS", 15, least=1, most=3600)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
+
+EMAIL_HOST = environment.text("UITN_SMTP_HOST")  # Without it, no mail is sent.
+_SMTP_PORTS = {"starttls": 587, "tls": 465, "none": 25}
+_SMTP_SECURITY = environment.one_of("UITN_SMTP_SECURITY", *_SMTP_PORTS)
+EMAIL_USE_TLS, EMAIL_USE_SSL = _SMTP_SECURITY == "starttls", _SMTP_SECURITY == "tls"
+EMAIL_PORT = environment.whole_number("UITN_SMTP_PORT", _SMTP_PORTS[_SMTP_SECURITY], 1, 65_535)
+EMAIL_HOST_USER = environment.text("UITN_SMTP_USER")
+EMAIL_HOST_PASSWORD = environment.text("UITN_SMTP_PASSWORD")
+EMAIL_TIMEOUT = 30
+DEFAULT_FROM_EMAIL = environment.mail_address("UITN_MAIL_FROM") if EMAIL_HOST else ""
+SITE_URL = environment.site_url("UITN_SITE_URL") if EMAIL_HOST else ""
+DIGEST_HOUR = environment.whole_number("UITN_DIGEST_HOUR", 7, least=0, most=23)
 
 AUDIT_KEY = environment.text("UITN_AUDIT_KEY")  # Without it, see `audit.key`.
 

@@ -15,6 +15,7 @@ urlpatterns = [
     path("", include("uitn.api.urls")),
     path("", include("uitn.importing.urls")),
     path("", include("uitn.job_pages.urls")),
+    path("", include("uitn.mail.urls")),
     path("admin/", admin.site.urls),
 ]
 

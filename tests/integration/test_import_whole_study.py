@@ -20,7 +20,7 @@ from uitn.records.errors import Declined
 from uitn.records.models import Expectation, FindingState, Record, Standing, StoredFinding
 from uitn.records.registering import register
 from uitn.records.states import Status
-from uitn.registry.models import Account, Participant
+from uitn.registry.models import Account, Participant, Staff
 from uitn.verifying.study import verify
 
 EVERY_STATUS = ("--status", ",".join(Status.values))
@@ -92,6 +92,8 @@ def moved(db, tmp_path):
             for held in staff.certifications.all():
                 held.withdrawn_from = held.first_day
                 register(Act(study.admin, "The course was not taken"), held)
+        study.staff["NEW"].leaving_date = documents.SURGERY
+        register(Act(study.admin), study.staff["NEW"])
         locking.lock(Act(study.manager), None)
         folder, before = export(tmp_path / "moved", "json", *EVERY_STATUS), derived()
         transaction.set_rollback(True)
@@ -106,6 +108,7 @@ def test_waivers_voided_forms_and_locks_move_and_a_withdrawal_is_an_error(moved)
     found = set(StoredFinding.objects.values_list("rule", "severity", "state"))
     assert {("certification", "error", "open"), ("day-tally", "error", "accepted")} <= found
     assert Record.objects.filter(status="voided").count() == 1
+    assert Staff.objects.get(leaving_date=documents.SURGERY).initials == "NEW"
     with pytest.raises(Declined, match="already locked"):
         locking.lock(Act(Account.objects.get()), None)
 

@@ -28,6 +28,7 @@ EXCEPTIONS = {
     "pages.admin.base": ("TrailEntry", "Only the entries of the registry."),
     "pages.seal_panels": ("TrailEntry", "Only the entries of the study's lock."),
     "exporting.formats": ("TrailEntry", "Only the entries of exports."),
+    "leavers.handing_on": ("Draft SecondEntry", "Only counts by site leave it."),
     "registry.models.accounts": ("any", "An account's own sites."),
     "web.meanwhile": ("TrailEntry", "An empty list, until a page says what it watches."),
     "entry.drafts": ("Draft", "A signed ticket names the drafts, which are its holder's."),

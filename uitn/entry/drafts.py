@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
@@ -100,6 +100,17 @@ def has_rival(ticket: Ticket) -> bool:
 
 def discard(ticket: Ticket) -> None:
     end(ticket, LAST_REVISION)
+
+
+def hand_over(draft: Draft, taker: Account) -> None:
+    """Under a new id, so that no tab of its former owner can write to it. Call while writing."""
+    old = Draft.objects.filter(pk=draft.pk)
+    if (handed := old.select_for_update().first()) is None:
+        return
+    handed.handed_from_id = handed.handed_from_id or handed.user_id
+    handed.pk, handed.user, handed.saved_at = uuid4(), taker, None
+    handed.save(force_insert=True)
+    old.update(fields_json="{}", ended=True)
 
 
 def follow_move(act: Act, record: Record, entry: TrailEntry) -> None:

@@ -29,6 +29,10 @@ class Draft(models.Model):
     # A draft that was saved or discarded leaves an empty row, so that a late request is known.
     ended = models.BooleanField(default=False)
     saved_at = models.DateTimeField(null=True, blank=True)  # when its tab last saved the form
+    # Who typed it, if she has left and it was handed on.
+    handed_from = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
+    )
 
     objects = _InProgress()
     with_ended = models.Manager["Draft"]()

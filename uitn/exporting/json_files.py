@@ -146,4 +146,5 @@ def _person(staff: Staff) -> Document:
         "initials": staff.initials,
         "sites": [site.code for site in staff.sites.all()],
         "certifications": held,
+        **({"leaving_date": staff.leaving_date} if staff.leaving_date else {}),
     }

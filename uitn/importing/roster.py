@@ -45,7 +45,11 @@ def _skill(text: str) -> str:
     raise Unreadable(f"is not a certification: {', '.join(Skill.values)}.")
 
 
-_PERSON: dict[str, Callable[[str], Any]] = {"name": read_text, "initials": read_initials}
+_PERSON: dict[str, Callable[[str], Any]] = {
+    "name": read_text,
+    "initials": read_initials,
+    "leaving_date": kinds.DATE.read,
+}
 _DAYS = ("first_day", "last_day", "withdrawn_from")
 _PERIOD: dict[str, Callable[[str], Any]] = {"skill": _skill} | dict.fromkeys(_DAYS, kinds.DATE.read)
 
@@ -55,6 +59,7 @@ def _described(staff: Staff, sites: Sequence[Site], held: Sequence[Certification
         "name": ("Name", staff.name),
         "initials": ("Initials", staff.initials),
         "sites": ("Sites", ", ".join(sorted(site.code for site in sites))),
+        "leaving_date": ("Leaving date", show_date(left) if (left := staff.leaving_date) else ""),
     }
     for each in held:
         days = zip(("from", "to", "withdrawn from"), _DAYS, strict=True)
@@ -149,7 +154,7 @@ class Roster:
         stored = self._match(line, pk, given.get("name") or "", given.get("initials") or "")
         staff = copy(stored) or Staff(**({"id": pk} if pk else {}))
         for key, value in given.items():
-            setattr(staff, key, value or "")
+            setattr(staff, key, value if key == "leaving_date" else value or "")
         if stored and plain_words(stored.name) == plain_words(staff.name):
             staff.name = stored.name  # A difference that nobody can see is no change.
         line.subject = f"Staff member {staff}"
@@ -163,9 +168,10 @@ class Roster:
             return line
         line.compare(incoming, old, new)
         line.needs_reason = any(str(p.pk) in old and old[str(p.pk)] != new[str(p.pk)] for p in held)
+        line.needs_reason |= bool(stored and stored.leaving_date not in (None, staff.leaving_date))
         codes = [site.code for site in sites]
         if stored:
-            _note_losses(line, stored, codes, held)
+            _note_losses(line, stored, staff, codes, held)
         if not self.move:  # A study moves as it is.
             self._question(line, staff, stored, held)
 
@@ -194,6 +200,7 @@ class Roster:
                 return
         renamed = stored is None or stored.name != staff.name
         doubted = doubts.about_staff(staff, self._known.values()) if renamed else []
+        doubted += doubts.about_leaving(staff.leaving_date, after)
         for doubt in doubted + doubts.about_certifications(before, held):
             line.warn(doubt)
 
@@ -250,19 +257,22 @@ class Roster:
         return held
 
 
-def _note_losses(line: Line, stored: Staff, codes: list[str], held: list[Certification]) -> None:
+def _note_losses(
+    line: Line, stored: Staff, staff: Staff, codes: list[str], held: list[Certification]
+) -> None:
     """What a blank cell takes from a stored staff member, and what a withdrawal touches."""
     # The preview shows all her sites as one value, and each certification as one.
     line.erased = sum(site.code not in codes for site in stored.sites.all())
     before = {each.pk: each for each in stored.certifications.all()}
-    withdraws = changes = False
+    line.erased += bool(stored.leaving_date and not staff.leaving_date)
+    withdraws, changes = False, staff.leaving_date != stored.leaving_date
     for period in held:
         if (was := before.get(period.pk)) is None:
             continue
         line.erased += sum(bool(getattr(was, day)) and not getattr(period, day) for day in _DAYS)
         withdraws |= period.withdrawn_from not in (None, was.withdrawn_from)
         changes |= _terms(period) != _terms(was)
-    count = forms_uncovered(stored, held) if changes else 0
+    count = forms_uncovered(staff, held) if changes else 0
     if count or withdraws:
         line.note(
             f"This {'withdrawal' if withdraws else 'change'} affects {counted(count, 'form')}."

@@ -47,8 +47,8 @@ class Sources:
 
     forms:        documents, with `"record": {"id", "version"}` and rows' `"id"` where known
     participants: study_id, trial, site (its code), screened_before_as, and the keys of `crf.facts`
-    staff:        id, name, initials, sites (a list of codes), and certifications: a list of
-                  id, skill, first_day, last_day, withdrawn_from. Ids may be left out
+    staff:        id, name, initials, leaving_date, sites (a list of codes), and certifications:
+                  a list of id, skill, first_day, last_day, withdrawn_from. Ids may be left out
     sites:        code, name
     """
 

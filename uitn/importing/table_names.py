@@ -33,6 +33,7 @@ STAFF = Table(
         Column("first_day", "First day", Type.DATE, Role.DATA),
         Column("last_day", "Last day", Type.DATE, Role.DATA),
         Column("withdrawn_from", "Withdrawn from", Type.DATE, Role.DATA),
+        Column("leaving_date", "Leaving date", Type.DATE, Role.DATA),
     ),
     ("name", "initials"),
 )

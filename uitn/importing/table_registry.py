@@ -61,6 +61,20 @@ def _of_staff(given: Given, first: int, certified: list[int], path: str) -> Plac
     return given.place(first, path)
 
 
+def _read_leaving_date(given: Given, rows: list[Row], member: Incoming) -> None:
+    """It may be on any of a person's rows, or on all of them."""
+    dated = [(row, day) for row in rows if (day := given.values(row).get("leaving_date"))]
+    member.values["leaving_date"] = dated[0][1] if dated else None
+    member.faults += [
+        Fault(
+            given.place(row.number, "leaving_date"),
+            "leaving_date: another row of this person gives it differently. Keep one.",
+        )
+        for row, day in dated
+        if day != dated[0][1]
+    ]
+
+
 def _member(given: Given, rows: list[Row]) -> Incoming:
     first = rows[0]
     faults: list[Fault] = [fault for row in rows for fault in given.faults(row)]
@@ -71,6 +85,8 @@ def _member(given: Given, rows: list[Row]) -> Incoming:
     if "sites" in given.data:
         typed = " ".join(row.values.get("sites", "") for row in rows)
         member.values["sites"] = list(dict.fromkeys(re.findall(r"[^\s,;|/]+", typed)))
+    if "leaving_date" in given.data:
+        _read_leaving_date(given, rows, member)
     if certified:
         member.values["certifications"] = [
             {k: v for k, v in given.values(row).items() if k in _CERTIFICATION} for row in certified

@@ -23,31 +23,53 @@ class Panel(NamedTuple):
     fill: Callable[[Account], panels.Context]
     place: Literal["top", "main", "side"]
     roles: set[Role]
+    waits: str = ""  # What its `count` is called, if it is work that waits for her.
 
 
 PANELS = (
     Panel(panels.totals, "top", {Role.COORDINATOR, Role.DATA_MANAGER}),
     Panel(panels.registry, "top", {Role.ADMINISTRATOR}),
-    Panel(panels.drafts, "main", {Role.COORDINATOR, Role.DATA_MANAGER}),
-    Panel(forms_to_key_again, "main", {Role.COORDINATOR, Role.DATA_MANAGER}),
-    Panel(open_queries, "main", {Role.COORDINATOR}),
-    Panel(answered_queries, "main", {Role.DATA_MANAGER}),
-    Panel(unattended_queries, "main", {Role.DATA_MANAGER}),
-    Panel(second_entries_to_manage, "main", {Role.DATA_MANAGER}),
-    Panel(panels.forms_due, "main", {Role.COORDINATOR, Role.DATA_MANAGER}),
-    Panel(panels.incomplete_forms, "main", {Role.COORDINATOR}),
-    Panel(panels.findings_to_settle, "main", {Role.COORDINATOR}),
+    Panel(panels.drafts, "main", {Role.COORDINATOR, Role.DATA_MANAGER}, "Drafts to save"),
+    Panel(
+        forms_to_key_again,
+        "main",
+        {Role.COORDINATOR, Role.DATA_MANAGER},
+        "Forms to key a second time",
+    ),
+    Panel(open_queries, "main", {Role.COORDINATOR}, "Queries to answer"),
+    Panel(answered_queries, "main", {Role.DATA_MANAGER}, "Answered queries to review"),
+    Panel(unattended_queries, "main", {Role.DATA_MANAGER}, "Queries with no coordinator to answer"),
+    Panel(
+        second_entries_to_manage, "main", {Role.DATA_MANAGER}, "Second entries to assign or settle"
+    ),
+    Panel(panels.forms_due, "main", {Role.COORDINATOR, Role.DATA_MANAGER}, "Forms due or overdue"),
+    Panel(panels.incomplete_forms, "main", {Role.COORDINATOR}, "Forms to finish"),
+    Panel(panels.findings_to_settle, "main", {Role.COORDINATOR}, "Errors and warnings to settle"),
     Panel(panels.pending_findings, "main", {Role.COORDINATOR}),
     Panel(panels.findings_by_site, "main", {Role.DATA_MANAGER}),
-    Panel(panels.oldest_findings, "main", {Role.DATA_MANAGER}),
-    Panel(seal_panels.forms_to_sign, "main", {Role.INVESTIGATOR}),
+    Panel(panels.oldest_findings, "main", {Role.DATA_MANAGER}, "Open findings"),
+    Panel(seal_panels.forms_to_sign, "main", {Role.INVESTIGATOR}, "Forms to sign"),
     Panel(panels.standings, "main", {Role.INVESTIGATOR, Role.DATA_MANAGER}),
     Panel(panels.completed_forms, "main", {Role.INVESTIGATOR}),
-    Panel(panels.expiring_certifications, "main", {Role.ADMINISTRATOR}),
-    Panel(panels.lapsing_diaries, "side", {Role.COORDINATOR, Role.INVESTIGATOR, Role.DATA_MANAGER}),
+    Panel(
+        panels.expiring_certifications,
+        "main",
+        {Role.ADMINISTRATOR},
+        "Certifications about to expire",
+    ),
+    Panel(
+        panels.lapsing_diaries,
+        "side",
+        {Role.COORDINATOR, Role.INVESTIGATOR, Role.DATA_MANAGER},
+        "Diaries about to expire",
+    ),
     Panel(seal_panels.locks, "side", {Role.DATA_MANAGER}),
     Panel(panels.recent_work, "side", {Role.COORDINATOR, Role.DATA_MANAGER}),
 )
+
+
+def panels_of(user: Account) -> list[Panel]:
+    return [panel for panel in PANELS if panel.roles.intersection(user.roles)]
 
 
 def _rendered(request: HttpRequest, panel: Panel, context: panels.Context) -> str:
@@ -70,7 +92,7 @@ def _whole_list(request: HttpRequest, held: list[Panel]) -> str | None:
 
 def home(request: HttpRequest) -> HttpResponse:
     user = account(request)
-    held = [panel for panel in PANELS if panel.roles.intersection(user.roles)]
+    held = panels_of(user)
     places = defaultdict(list)
     if (alone := _whole_list(request, held)) is not None:
         places["main"].append(alone)

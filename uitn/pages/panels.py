@@ -51,7 +51,8 @@ def totals(user: Account) -> Context:
 
 
 def drafts(user: Account) -> Context:
-    return {"drafts": drafts_of(user)}
+    hers = drafts_of(user).select_related("handed_from")
+    return {"drafts": hers, "count": len(hers)}
 
 
 def incomplete_forms(user: Account) -> Context:
@@ -145,8 +146,9 @@ def expiring_certifications(user: Account) -> Context:
     )
     ending = standing.filter(
         ~Exists(renewal), last_day__range=(today, today + timedelta(EXPIRING_DAYS))
-    )
+    ).exclude(staff__leaving_date__lte=F("last_day"))  # Someone who is leaving needs no renewal.
     return {
+        "count": capped_count(ending),
         "certifications": ending.select_related("staff").order_by("last_day"),
         "days": EXPIRING_DAYS,
     }

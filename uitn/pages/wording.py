@@ -53,6 +53,6 @@ def _plain(key: str, value: object) -> str:
         return ""
     if isinstance(value, bool):
         return "Yes" if value else "No"
-    if key in CERTIFICATION_DATES:
+    if key in (*CERTIFICATION_DATES, "leaving_date"):
         return show_date(str(value))
     return Skill(str(value)).label if key == "skill" else str(value)

@@ -54,7 +54,7 @@ def register(
             changes += _password_change(stored, entry)
         if not changes:
             return Registered(changed=False)
-        if stored and isinstance(entry, Certification):
+        if (stored and isinstance(entry, Certification)) or _moves_leaving_date(changes):
             check_certification_reason(act.reason)
         if isinstance(stored, Account) and isinstance(entry, Account):
             _keep_logins(stored, entry)
@@ -78,6 +78,10 @@ def person_of(entry: Entry) -> Staff | None:
 
 def recheck_forms_of(act: Act, staff: Staff) -> int:
     return rechecking.recheck(act, rechecking.participants_touched_by(staff))
+
+
+def _moves_leaving_date(changes: list[Change]) -> bool:
+    return any(change.key == "leaving_date" and change.old for change in changes)
 
 
 def check_certification_reason(reason: str) -> None:

@@ -11,17 +11,19 @@ from uitn.records import storage
 from uitn.records.models import Record
 from uitn.records.states import Status
 from uitn.registry.models import Certification, Staff
+from uitn.registry.models.staff import until_leaving
 
 _AT_A_TIME = 200
 
 
 def forms_uncovered(staff: Staff, changed: Iterable[Certification]) -> int:
-    """`changed` are unsaved: new certifications, or stored ones with new values.
+    """`changed` are unsaved: new certifications, or stored ones with new values. So may
+    `staff` have a new leaving date.
 
     This is a count and no more, since an administrator sees no clinical data.
     """
     stored = {each.pk: each for each in Certification.objects.filter(staff=staff)}
-    before = _person(staff, stored.values())
+    before = _person(Staff.objects.filter(pk=staff.pk).first() or staff, stored.values())
     after = _person(staff, (stored | {each.pk: each for each in changed}).values())
     keys: dict[UUID, list[str]] = defaultdict(list)
     live = staff.attributions.exclude(record__status=Status.VOIDED)
@@ -37,7 +39,10 @@ def forms_uncovered(staff: Staff, changed: Iterable[Certification]) -> int:
 
 
 def _person(staff: Staff, certifications: Iterable[Certification]) -> Person:
-    periods = [(each.skill, each.first_day, each.counts_until) for each in certifications]
+    periods = [
+        (each.skill, each.first_day, until_leaving(each.counts_until, staff.leaving_date))
+        for each in certifications
+    ]
     return Person(str(staff.pk), staff.initials, staff.name, True, periods)
 
 

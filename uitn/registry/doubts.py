@@ -38,6 +38,15 @@ def about_certifications(
     return list(dict.fromkeys(doubts))  # Two new twins each repeat the other.
 
 
+def about_leaving(leaving_date: date | None, periods: Iterable[Certification]) -> list[str]:
+    return [
+        f"The {_named(period)} begins after the leaving date, {show_date(leaving_date)}, so it"
+        " never counts."
+        for period in periods
+        if leaving_date and period.first_day > leaving_date and _ever_counts(period)
+    ]
+
+
 def _end(period: Certification) -> date:
     return period.counts_until or date.max
 

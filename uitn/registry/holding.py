@@ -1,12 +1,14 @@
 """Where someone stands with one certification on a day, across all her periods of it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from copy import copy
 from datetime import date
 from typing import NamedTuple
 
 from django.db import models
 
 from uitn.registry.models import Certification
+from uitn.registry.models.staff import until_leaving
 
 EXPIRING_DAYS = 60
 
@@ -24,8 +26,17 @@ class Holding(NamedTuple):
     day: date | None = None  # its last day; or, if withdrawn or yet to begin, the first such day
 
 
-def holding(certifications: Iterable[Certification], today: date) -> Holding:
-    periods = sorted(certifications, key=lambda each: each.first_day)
+def _cut_short(periods: Iterable[Certification], leaving: date | None) -> Iterator[Certification]:
+    for period in map(copy, periods):
+        if period.first_day <= (leaving or date.max):
+            period.last_day = until_leaving(period.last_day, leaving)
+            yield period
+
+
+def holding(
+    certifications: Iterable[Certification], today: date, leaving_date: date | None = None
+) -> Holding:
+    periods = sorted(_cut_short(certifications, leaving_date), key=lambda each: each.first_day)
     reach: date | None = None
     for period in periods:
         until = period.counts_until or date.max

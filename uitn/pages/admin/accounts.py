@@ -10,6 +10,8 @@ from django.http import HttpRequest
 from django.utils.crypto import salted_hmac
 
 from uitn.accounts import lockout, resets, second_factor
+from uitn.leavers import handing_on
+from uitn.leavers.asking import Handover
 from uitn.pages.admin.base import ReasonedForm
 from uitn.pages.admin.staff import AtSitesAdmin
 from uitn.records.errors import Declined
@@ -29,6 +31,7 @@ def _password_field(label: str) -> forms.CharField:
 
 
 class AccountForm(ReasonedForm):
+    handover: Handover | None = None
     password1 = _password_field("New password")
     password2 = _password_field("New password again")
     unlock = forms.BooleanField(label="Lift the lockout", required=False)
@@ -90,6 +93,14 @@ class AccountForm(ReasonedForm):
             check_account(proposed, list(typed.get("sites", ())))
         except Declined as cause:
             raise forms.ValidationError(str(cause)) from None
+        if self.instance.pk and not proposed.is_active:
+            self._ask_about_work()
+
+    def _ask_about_work(self) -> None:
+        if (handover := Handover(self.instance, self.data)).work:
+            self.handover = handover
+            if not handover.answered:
+                raise forms.ValidationError("Nothing is saved yet. Hand on the work above.")
 
 
 class AccountAdmin(AtSitesAdmin):
@@ -99,7 +110,7 @@ class AccountAdmin(AtSitesAdmin):
         *("is_active", "login_state", "last_in"),
     )
     list_filter = ("sites", "is_active")
-    search_fields = ("username", "full_name")
+    search_fields = ("username", "full_name", "email")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Account]:
         accounts: QuerySet[Account] = super().get_queryset(request)
@@ -110,7 +121,7 @@ class AccountAdmin(AtSitesAdmin):
         return ("login_state",) if obj else ()
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
-        fields = ["username", "full_name", _FLAGS[0], _FLAGS[1:], "sites"]
+        fields = ["username", "full_name", "email", _FLAGS[0], _FLAGS[1:], "sites"]
         fields += self.get_readonly_fields(request, obj)
         if self.has_change_permission(request):
             fields += ["unlock"] if obj and obj.locked_until else []
@@ -125,8 +136,8 @@ class AccountAdmin(AtSitesAdmin):
             account.set_password(password)
             account.must_change_password = account != request.user
         remedies = {"unlock", "reset_second_factor"}.intersection(form.changed_data)
-        # With only a remedy ticked, "nothing was different" would be untrue.
-        if not remedies or set(form.changed_data) - remedies - {"reason"}:
+        # With only a remedy or a handover, "nothing was different" would be untrue.
+        if not (remedies or form.handover) or set(form.changed_data) - remedies - {"reason"}:
             super().save_related(request, form, formsets, change)
         if (typed["unlock"] or password) and lockout.lift(act, account):
             messages.success(request, f"The lockout of {account} is lifted.")
@@ -134,6 +145,9 @@ class AccountAdmin(AtSitesAdmin):
             messages.success(request, f"The second factor of {account} is reset.")
         if change and (password or not account.is_active):
             resets.withdraw_access(act, account)
+        if form.handover:
+            got = handing_on.hand_on(act, account, form.handover.chosen)
+            messages.success(request, handing_on.outcome(account, got))
         if password and not typed["reset_second_factor"]:
             update_session_auth_hash(request, account)  # If it is her own, she stays in.
 

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from django import forms
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
@@ -19,6 +19,7 @@ from uitn.pages.wording import CERTIFICATION_DATES
 from uitn.records.errors import Declined
 from uitn.records.registering import check_certification_reason
 from uitn.registry.models import Certification, Staff
+from uitn.registry.models.staff import until_leaving
 from uitn.web.fields import TypedDateField
 from uitn.web.filters import badge, day
 
@@ -32,8 +33,8 @@ def _plausible(when: date) -> None:
         )
 
 
-def _date_field(name: str) -> TypedDateField:
-    field: Any = Certification._meta.get_field(name)
+def _date_field(name: str, model: type[Model] = Certification) -> TypedDateField:
+    field: Any = model._meta.get_field(name)
     return TypedDateField(
         required=not field.blank, help_text=field.help_text, validators=[_plausible]
     )
@@ -58,6 +59,8 @@ def standing(certification: Certification) -> str:
         return badge("error", "Withdrawn")
     if until and until < today:
         return badge("error", "Expired")
+    if (certification.staff.leaving_date or today) < today:
+        return badge("error", "Has left")
     if certification.first_day > today:
         return badge("pending", "Not yet")
     return badge("done", "Current")
@@ -157,6 +160,14 @@ class AtSitesAdmin(RegistryAdmin):
 
 
 class _StaffForm(ConfirmsImpact, ReasonedForm):
+    leaving_date = _date_field("leaving_date", Staff)
+
+    def clean_reason(self) -> str:
+        reason: str = self.cleaned_data["reason"]
+        if self.instance.leaving_date and "leaving_date" in self.changed_data and not reason:
+            raise forms.ValidationError("Give a reason for changing the leaving date.")
+        return reason
+
     def _post_clean(self) -> None:
         super()._post_clean()  # type: ignore[misc]
         if not self.errors and "name" in self.changed_data:
@@ -168,9 +179,9 @@ class _StaffForm(ConfirmsImpact, ReasonedForm):
 
 class StaffAdmin(AtSitesAdmin):
     form = _StaffForm
-    fields = ("name", "initials", "sites")
+    readonly_fields = ("leaving",)
     inlines = (CertificationInline,)
-    list_display = ("initials", "name", "site_codes", "certified_today")
+    list_display = ("initials", "name", "site_codes", "certified_today", "leaving")
     list_display_links = ("initials", "name")
     list_filter = ("sites",)
     search_fields = ("initials", "name")
@@ -178,12 +189,22 @@ class StaffAdmin(AtSitesAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Staff]:
         return super().get_queryset(request).prefetch_related("certifications")
 
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        editable = self.has_change_permission(request)
+        return ("name", "initials", "sites", "leaving_date" if editable else "leaving")
+
+    @admin.display(description="leaving date", ordering="leaving_date")
+    def leaving(self, staff: Staff) -> str:
+        return day(staff.leaving_date) or "–"
+
     def certified_today(self, staff: Staff) -> str:
         today = timezone.localdate()
         held = (
             each.get_skill_display()
             for each in staff.certifications.all()
-            if each.first_day <= today <= (each.counts_until or today)
+            if each.first_day
+            <= today
+            <= (until_leaving(each.counts_until, staff.leaving_date) or today)
         )
         return ", ".join(dict.fromkeys(held))
 

@@ -28,23 +28,27 @@ class ConfirmsImpact:
     ) -> None:
         changed = [row for row in rows if set(_TERMS).intersection(row.changed_data)]
         stored = [row for row in changed if not row.instance._state.adding]
-        if not changed:
+        stored_date = Staff.objects.filter(pk=staff.pk).values_list("leaving_date", flat=True)
+        leaves = staff.leaving_date not in (None, stored_date.first())
+        if not (changed or leaves):
             return
         terms = [{name: row.cleaned_data[name] for name in _TERMS} for row in changed]
         pairs = zip(changed, terms, strict=True)
         proposed = [Certification(pk=row.instance.pk or uuid4(), **typed) for row, typed in pairs]
-        doubted = doubts.about_certifications(
-            Certification.objects.filter(staff=staff.pk), proposed
-        )
-        count = forms_uncovered(staff, proposed) if stored else 0
+        held = list(Certification.objects.filter(staff=staff.pk))
+        after = {each.pk: each for each in (*held, *proposed)}.values()
+        doubted = doubts.about_certifications(held, proposed)
+        doubted += doubts.about_leaving(staff.leaving_date, after if leaves else proposed)
+        leaves &= not staff._state.adding
+        count = forms_uncovered(staff, proposed) if stored or leaves else 0
         withdraws = any(
             "withdrawn_from" in row.changed_data and row.cleaned_data["withdrawn_from"]
             for row in stored
         )
-        if count or withdraws:
-            what = "withdrawal" if withdraws else "change"
+        if count or withdraws or leaves:
+            what = "leaving date" if leaves else "withdrawal" if withdraws else "change"
             said = f"This {what} affects {counted(count, 'form')}."
-            self._ask(what, terms, said=said, count=count, doubts=doubted)
+            self._ask(what, (terms, staff.leaving_date), said=said, count=count, doubts=doubted)
         elif doubted:
             self._ask("certification", terms, said="Check the dates first.", doubts=doubted)
 

@@ -44,6 +44,14 @@ class Account(AbstractBaseUser):
     must_change_password = models.BooleanField(default=False, db_default=False, editable=False)
     # Raised to end all her logins.
     login_series = models.PositiveIntegerField(default=0, db_default=0, editable=False)
+    email = models.EmailField(
+        "email address",
+        blank=True,
+        default="",
+        db_default="",
+        help_text="Optional. For the daily digest, which has only counts and links.",
+    )
+    daily_digest = models.BooleanField(default=True, db_default=True, editable=False)
 
     objects: ClassVar[AccountManager] = AccountManager()
 

@@ -30,6 +30,11 @@ class Staff(models.Model):
     name = models.CharField(max_length=100)
     initials = models.CharField(max_length=8, help_text="JAD, or J-D with no middle name.")
     sites = models.ManyToManyField(Site, related_name="staff")
+    leaving_date = models.DateField(
+        null=True,
+        blank=True,
+        help_text="This person's last day of work. No certification counts after it.",
+    )
 
     class Meta:
         ordering = ("initials", "name")
@@ -75,7 +80,12 @@ class Certification(models.Model):
 
     @property
     def counts_until(self) -> date | None:
+        """By its own dates. `until_leaving` has the holder's leaving date too."""
         return last_counted_day(self.last_day, self.withdrawn_from)
+
+
+def until_leaving(last_day: date | None, leaving_date: date | None) -> date | None:
+    return min(filter(None, (last_day, leaving_date)), default=None)
 
 
 def last_counted_day(last_day: date | None, withdrawn_from: date | None) -> date | None:

@@ -13,6 +13,7 @@ from django.db.models import Q, QuerySet
 from uitn.audit import trail
 from uitn.audit.models import TrailEntry
 from uitn.audit.trail import Act
+from uitn.entry.drafts import hand_over
 from uitn.entry.models import Draft
 from uitn.records import history, states
 from uitn.records.acts import actor, check_unlocked, reread
@@ -101,9 +102,14 @@ def store(act: Act, action: str, entry: SecondEntry) -> None:
     lifted, _ = Blindfold.objects.filter(record=record).delete()
     if lifted:  # Her program's next poll must bring the forms that were hidden from her.
         touch(Record.objects.filter(participant=record.participant_id))
-    Draft.objects.filter(route=KEYING_ROUTE, record=record.pk).delete()
+    typed = Draft.objects.filter(route=KEYING_ROUTE, record=record.pk)
     if entry.state == State.WAITING and entry.keyer:
         Blindfold.objects.create(record=record, user=entry.keyer)
+        if old and old.keyer and not old.keyer.is_active:  # What she typed blind is not lost.
+            for draft in typed.filter(user=old.keyer):
+                hand_over(draft, entry.keyer)
+            typed = typed.exclude(user=entry.keyer, handed_from__isnull=False)
+    typed.delete()
     # Under the form's id, so that whoever may not see the form does not see this either.
     subject = trail.Subject(SUBJECT, record.pk, str(entry), record.participant_id)
     changes = trail.changes_between(described(old) if old else {}, described(entry))

@@ -36,7 +36,7 @@ class CertificationFilters(FormFilters):
 
 def _holding(staff: Staff, skill: str) -> Holding:
     hers = (each for each in staff.certifications.all() if each.skill == skill)
-    return holding(hers, timezone.localdate())
+    return holding(hers, timezone.localdate(), staff.leaving_date)
 
 
 def _states(staff: Staff, chosen: Chosen) -> set[Hold]:
@@ -48,6 +48,10 @@ def _note(held: Holding) -> str:
     if held.day is None:
         return "No last day" if held.state == Hold.HELD else ""
     return f"{_BEFORE_THE_DAY.get(held.state, 'Until')} {show_date(held.day)}"
+
+
+def _leaving(staff: Staff) -> str:
+    return f"Leaving date {show_date(staff.leaving_date)}" if staff.leaving_date else ""
 
 
 def _columns_of(skill: Skill) -> Iterator[Column[Staff]]:
@@ -71,9 +75,10 @@ class Certifications(Report[Staff]):
     filters = CertificationFilters
     columns = (
         Column("Initials", lambda staff: staff.initials),
-        Column("Name", lambda staff: staff.name),
+        Column("Name", lambda staff: staff.name, note=_leaving),
         Column("Sites", lambda staff: ", ".join(site.code for site in staff.sites.all())),
         *(column for skill in Skill for column in _columns_of(skill)),
+        Column("Leaving date", lambda staff: staff.leaving_date, on_screen=False),
     )
 
     def _staff(self, user: Account, chosen: Chosen) -> QuerySet[Staff]:

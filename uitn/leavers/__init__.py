@@ -1,0 +1,1 @@
+"""The unfinished work of someone whose account is deactivated."""

@@ -1,0 +1,1 @@
+"""The daily digest of what waits for each person."""

@@ -1,0 +1,45 @@
+"""What a digest says: the counts of her home page, and links that name no participant."""
+
+from typing import NamedTuple
+
+from django.conf import settings
+from django.core.mail import EmailMessage
+from django.urls import reverse
+from django.utils import timezone
+
+from uitn.crf.dates import show_date
+from uitn.pages.home import panels_of
+from uitn.registry.models import Account
+
+
+class Waiting(NamedTuple):
+    what: str
+    how_many: str
+    path: str
+
+
+def waiting_for(user: Account) -> list[Waiting]:
+    found = []
+    for panel in panels_of(user):
+        if panel.waits and (shown := panel.fill(user))["count"]:
+            whole_list = {"list": panel.fill.__name__} if "excerpt" in shown else None
+            path = reverse("home", query=whole_list)
+            found.append(Waiting(panel.waits, str(shown["count"]), path))
+    return found
+
+
+def digest_for(user: Account) -> EmailMessage | None:
+    if not (waiting := waiting_for(user)):
+        return None
+    site = settings.SITE_URL
+    paragraphs = [
+        f"This is waiting for {user.username} in UITN DMS.",
+        *(f"{each.what}: {each.how_many}\n{site}{each.path}" for each in waiting),
+        f"You get at most one of these a day. To turn them off:\n{site}{reverse('daily-digest')}",
+    ]
+    return EmailMessage(
+        f"UITN DMS: what needs attention on {show_date(timezone.localdate())}",
+        "\n\n".join(paragraphs) + "\n",
+        to=[user.email],
+        headers={"Auto-Submitted": "auto-generated"},  # Asks for no out-of-office reply.
+    )
