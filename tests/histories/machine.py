@@ -26,6 +26,7 @@ from uitn.crf.document import canonical_document
 from uitn.crf.staff import Skill
 from uitn.jobs import queue
 from uitn.jobs.worker import run_waiting
+from uitn.leavers import handing_on
 from uitn.records import (
     actions,
     background,
@@ -274,6 +275,16 @@ class History(RuleBasedStateMachine):
         account = self.user(who)
         account.is_active = not account.is_active
         register(self.act("admin"), account)
+        if not account.is_active:
+            work = handing_on.unfinished_work(account)
+            chosen = {each.site.pk: each.takers[0] for each in work if each.takers}
+            handing_on.hand_on(self.act("admin"), account, chosen)
+
+    @step(initials=INITIALS)
+    def set_or_clear_a_leaving_date(self, initials):
+        staff = Staff.objects.get(pk=self.world.staff[initials].pk)
+        staff.leaving_date = None if staff.leaving_date else date(2023, 12, 31)
+        register(self.act("admin"), staff)
 
     @step(who=LEAVERS, site=SITE)
     def add_or_take_an_accounts_site(self, who, site):

@@ -80,6 +80,9 @@ def found(act: Act, password: str, today: date) -> Network:
     hire("EFB", ["01", "02"], since, 19)
     for _ in range(2):
         hire("SAM", ["02"], since, 240)
+    retired = hire("RET", ["02"], since, 240)
+    retired.leaving_date = today - timedelta(45)
+    register(act, retired)
     leaving = hire("DWY", ["01"], since, 200)
 
     keyers = [(accounts[n], at) for n, (role, at) in ACCOUNTS.items() if role == Role.COORDINATOR]
