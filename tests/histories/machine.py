@@ -307,6 +307,10 @@ class History(RuleBasedStateMachine):
         found = StoredFinding.objects.exclude(state=FindingState.RESOLVED).order_by("pk")
         threads.query_findings(self.act(who), [one_of(found, finding).pk])
 
+    @step(who=MANAGERS, her=ANY, topic=st.sampled_from(["F13", "F206", "F21", "randomized"]))
+    def query_a_missing_form_or_a_fact(self, who, her, topic):
+        threads.raise_about(self.act(who), a_participant(her), topic)
+
     @step(who=KEYERS, query=ANY, move=st.sampled_from(threads.REPLIES))
     def reply(self, who, query, move):
         threads.reply(self.act(who), one_of(Query.objects.order_by("pk"), query), move)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 from urllib.parse import urldefrag, urljoin, urlsplit
 
+from django.db.models import Q
 from django.test import Client
 from django.urls import resolve
 from lxml import html
@@ -48,9 +49,9 @@ def _open_work(world):
             links = link, f"{link}keyer/"
             yield work(f"a second entry, {entry.state},", record.participant, Right.MANAGE, *links)
     unclosed = Query.objects.exclude(state=QueryState.CLOSED)
-    for query in unclosed.filter(record__status__in=_OPEN_TO_CHANGE):
+    for query in unclosed.filter(Q(record=None) | Q(record__status__in=_OPEN_TO_CHANGE)):
         right = Right.KEY if query.state == QueryState.OPEN else Right.MANAGE
-        yield work(str(query), query.record.participant, right, query.get_absolute_url())
+        yield work(str(query), query.whose, right, query.get_absolute_url())
     for record in Record.objects.filter(status=Status.INCOMPLETE):
         yield on(record, "completing", Right.KEY, "edit-form")
     for record in Record.objects.filter(status=Status.COMPLETE):

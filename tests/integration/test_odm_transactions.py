@@ -68,3 +68,15 @@ def test_signatures_and_queries_are_there_unless_voided(study):
     snapshot, trail = odm.exported()
     odm.assert_replays(snapshot, trail)
     assert [len(tree.findall(".//Signature", ODM)) for tree in (snapshot, trail)] == [0, 1]
+
+
+def test_a_query_about_a_missing_form_is_with_the_participant(study):
+    threads.raise_about(Act(study.manager, "Where is it?"), study.sister, "F13")
+    study.save(f13())
+    snapshot, trail = odm.exported(study.manager)
+    odm.assert_replays(snapshot, trail)
+    (subject,) = snapshot.findall(".//Annotation/../../..", ODM)
+    assert subject.get("SubjectKey") == study.sister.study_id
+    assert "Missing F13" in subject.findtext(".//Annotation/Comment", None, ODM)
+    states = trail.findall(".//FormData/Annotation/Flag/FlagValue", ODM)
+    assert [each.text for each in states] == ["open", "answered"]

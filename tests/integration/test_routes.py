@@ -79,6 +79,7 @@ class Walk:
             "<id>": now | {"document": document},
             "complete": now,
             "queries": now | text | {"form_id": str(diary.pk), "item": "A3"},
+            "participant-queries": text | {"participant": BE_DRI_ID, "about": "f280"},
             "confirm": {"basis": finding.basis, "reason": "So"},
             "waive": {"basis": self.error.basis, "reason": "So"},
             "exports": {"format": "json"},

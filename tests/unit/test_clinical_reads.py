@@ -20,7 +20,7 @@ EXCEPTIONS = {
         "It compares every row with the trail.",
     ),
     "review.double_entry.verifying": ("Blindfold Record SecondEntry TrailEntry", "For `verify`."),
-    "review.queries.verifying": ("Query Record", "For `verify`."),
+    "review.queries.verifying": ("Query", "For `verify`."),
     # No clinical value is read.
     "backups.logbook": ("TrailEntry", "Only the entries of backups."),
     "accounts": ("TrailEntry", "Only the entries of logins and accounts."),
@@ -51,6 +51,7 @@ EXCEPTIONS = {
     "review.past_rows": ("TrailEntry", "The earlier entries of forms whose entries are shown."),
     "review.queries.showing": ("Blindfold", "It narrows the visible queries."),
     "review.record_page": ("Attribution", "The staff of one form."),
+    "review.reports.edit_checks": ("Query", "It narrows the visible findings."),
     "review.reports.keyed_forms": ("Record Signature", "Narrowed by the visible forms' filter."),
     "review.sealing.locks": ("TrailEntry", "The locks of one participant, or of the study."),
     "review.sealing.open_work": ("Query SecondEntry StoredFinding", "Of visible forms."),
@@ -58,6 +59,7 @@ EXCEPTIONS = {
     # Services, which read again under the writer lock and then check the actor's right.
     "review.double_entry.choosing": ("Blindfold Draft Record SecondEntry", "A service."),
     "review.double_entry.settling": ("SecondEntry", "A service."),
+    "review.queries.following": ("Query", "Those of the participant who is being changed."),
     "review.queries.threads": ("Lock Query", "A service."),
     "importing": (
         "Participant Record",

@@ -1,18 +1,18 @@
 """Queries, and the steps of their threads."""
 
-from datetime import datetime
-from typing import Any
+from datetime import date, datetime
+from typing import Annotated, Any
 from uuid import UUID
 
 import ninja
 from django.db.models import Prefetch, QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, BeforeValidator, Field
 
 from uitn.api import findings, forms, paging
 from uitn.api.errors import invalid
-from uitn.api.inputs import Body, FilledText, Text, Version, act_of
+from uitn.api.inputs import Body, FilledText, StudyId, Text, Version, act_of
 from uitn.audit import trail
 from uitn.crf.unreadable import quoted
 from uitn.records import storage
@@ -21,9 +21,9 @@ from uitn.records.errors import Declined
 from uitn.records.models import Record
 from uitn.registry.roles import Right
 from uitn.review.queries import models, threads
-from uitn.review.queries.states import Move, QueryState
-from uitn.review.queries.visibility import under_lock, visible_queries
-from uitn.web.lookups import account
+from uitn.review.queries.states import RAISING, Move, QueryState
+from uitn.review.queries.visibility import WHOSE, about, overdue, under_lock, visible_queries
+from uitn.web.lookups import account, participant_or_404
 
 router = ninja.Router(tags=["Queries"])
 
@@ -45,8 +45,8 @@ class Step(BaseModel):
 class Query(BaseModel):
     id: int
     participant: str
-    form: str
-    form_id: UUID
+    form: str = Field(description="Empty for a query about a fact.")
+    form_id: UUID | None = Field(description="Null for a query about a missing form or a fact.")
     item: str = Field(description="The path of the item, or of the row, as the form now stands.")
     row_removed: bool
     finding_id: int | None
@@ -54,6 +54,9 @@ class Query(BaseModel):
     state: QueryState
     locked: bool = Field(False, description="A lock makes it read-only.")
     thread: list[Step]
+    due_on: date | None = None
+    finding_ids: list[int] = Field([], description="All the findings of the slip.")
+    about: str | None = Field(None, description="The missing form's code, or the fact's key.")
 
 
 class QueryPage(paging.Page[Query]):
@@ -62,6 +65,20 @@ class QueryPage(paging.Page[Query]):
 
 class QueryFilters(findings.OnForms):
     state: QueryState | None = None
+    overdue: bool | None = Field(None, description="Whether it is open and past its due date.")
+
+
+def _read_day(text: object) -> date:
+    try:
+        return date.fromisoformat(str(text))
+    except ValueError:
+        raise ValueError("Give a date as 2025-01-31.") from None
+
+
+_DueOn = Annotated[
+    Annotated[date, BeforeValidator(_read_day)] | None,
+    Field(description=f"As 2025-01-31. Without it, {threads.DAYS_TO_ANSWER} days from today."),
+]
 
 
 class Question(Body):
@@ -73,12 +90,18 @@ class Question(Body):
         description="The highest id of a query that you have read, or 0. If you have asked just"
         " this since, you get that query, so the request is safe to send again.",
     )
+    due_on: _DueOn = None
 
 
 class ItemQuestion(Question):
     form_id: UUID = Field(strict=False)
     version: Version
     item: Text = Field(description="The path of an item (D.1.wake) or of a row (D.1.events.2).")
+
+
+class ParticipantQuestion(Question):
+    participant: StudyId
+    about: Text = Field(description="The code of a missing form (F21), or a fact's key (uds_pvr).")
 
 
 class Reply(Body):
@@ -94,11 +117,15 @@ class Closing(Reply):
     text: Text = ""
 
 
+class Reopening(Reply):
+    due_on: _DueOn = None
+
+
 def _visible(request: HttpRequest) -> QuerySet[models.Query]:
     thread = Prefetch("thread", models.Message.objects.select_related("by"))
     found = visible_queries(account(request, Right.SEE))
     found = found.annotate(locked=under_lock())  # type: ignore[no-redef]
-    return found.select_related("record__participant").prefetch_related(thread)
+    return found.select_related(*WHOSE).prefetch_related(thread, "findings")
 
 
 def _step(message: models.Message) -> Step:
@@ -114,8 +141,8 @@ def _step(message: models.Message) -> Step:
 def _shown(query: models.Query) -> Query:
     return Query(
         id=query.pk,
-        participant=query.record.participant.study_id,
-        form=query.record.form,
+        participant=query.whose.study_id,
+        form=query.form,
         form_id=query.record_id,
         item=query.path if query.key else query.path.rpartition(".")[0],
         row_removed=query.row_removed,
@@ -124,6 +151,9 @@ def _shown(query: models.Query) -> Query:
         state=QueryState(query.state),
         locked=query.locked,
         thread=[_step(message) for message in query.thread.all()],
+        due_on=query.due_on,
+        finding_ids=sorted(finding.pk for finding in query.findings.all()),
+        about=query.topic or None,
     )
 
 
@@ -144,28 +174,42 @@ def _row_and_key(record: Record, path: str) -> tuple[str, str]:
 @router.get("/queries", response=QueryPage)
 def list_queries(request: HttpRequest, asked: ninja.Query[QueryFilters]) -> Any:
     """Each with its thread, oldest first."""
-    found = paging.matching(_visible(request), asked.lookups() | {"state": asked.state})
+    found = _visible(request).filter(about(asked.participant, asked.site, asked.form))
+    found = paging.matching(found, {"record": asked.form_id, "state": asked.state})
+    if asked.overdue is not None:
+        found = found.filter(overdue() if asked.overdue else ~overdue())
     return paging.page(request, asked, found, lambda rows: map(_shown, rows))
 
 
 @router.post("/queries", response={201: Query})
 def raise_query(request: HttpRequest, body: ItemQuestion) -> Any:
     """For a data manager. A path counts rows, so it needs the version that it was read from."""
-    account(request, Right.MANAGE)
+    account(request, RAISING)
     with trail.writing():
         record = get_object_or_404(forms.visible(request), pk=body.form_id)
         forms.require_version(record, body.version)
         act = act_of(request, body.text)
-        query = threads.raise_query(act, record, *_row_and_key(record, body.item), body.after_id)
+        row, key = _row_and_key(record, body.item)
+        query = threads.raise_query(act, record, row, key, body.after_id, body.due_on)
+    return ninja.Status(201, _one(request, query.pk))
+
+
+@router.post("/participant-queries", response={201: Query})
+def raise_participant_query(request: HttpRequest, body: ParticipantQuestion) -> Any:
+    """For a data manager. Raises a query about a missing form or a fact."""
+    account(request, RAISING)
+    her, act = participant_or_404(request, body.participant, RAISING), act_of(request, body.text)
+    query = threads.raise_about(act, her, body.about, body.after_id, body.due_on)
     return ninja.Status(201, _one(request, query.pk))
 
 
 @router.post("/findings/{id}/query", response={201: Query})
 def query_finding(request: HttpRequest, id: int, body: Question) -> Any:
-    """For a data manager. Raises a query on the finding's item."""
-    account(request, Right.MANAGE)
+    """For a data manager. Raises a query on the finding's item, for all findings of its slip."""
+    account(request, RAISING)
     finding = get_object_or_404(findings.visible(request), pk=id)
-    raised = threads.query_findings(act_of(request, body.text), [finding.pk], body.after_id)
+    act = act_of(request, body.text)
+    raised = threads.query_findings(act, [finding.pk], body.after_id, body.due_on)
     if not raised:
         check_unlocked(finding.record.participant)
         raise Declined("This finding is resolved, is on a locked form, or already has a query.")
@@ -178,9 +222,11 @@ def read_query(request: HttpRequest, id: int) -> Query:
     return _one(request, id)
 
 
-def _reply(request: HttpRequest, pk: int, body: Reply, move: Move) -> Query:
+def _reply(
+    request: HttpRequest, pk: int, body: Reply, move: Move, due_on: date | None = None
+) -> Query:
     query = get_object_or_404(_visible(request), pk=pk)
-    threads.reply(act_of(request, body.text), query, move, body.seen)
+    threads.reply(act_of(request, body.text), query, move, body.seen, due_on)
     return _one(request, pk)
 
 
@@ -197,6 +243,6 @@ def close_query(request: HttpRequest, id: int, body: Closing) -> Query:
 
 
 @router.post("/queries/{id}/reopen", response=Query)
-def reopen_query(request: HttpRequest, id: int, body: Reply) -> Query:
+def reopen_query(request: HttpRequest, id: int, body: Reopening) -> Query:
     """For a data manager."""
-    return _reply(request, id, body, Move.REOPEN)
+    return _reply(request, id, body, Move.REOPEN, body.due_on)

@@ -57,6 +57,7 @@ class RuleEntry:
     name: str
     severity: str
     description: str
+    title: str = ""
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def kind_name(kind: kinds.Kind) -> str:
 
 
 def describe_rule(rule: Rule) -> RuleEntry:
-    return RuleEntry(rule.name, rule.severity.value, rule.description)
+    return RuleEntry(rule.name, rule.severity.value, rule.description, rule.title or rule.name)
 
 
 def describe_form(spec: FormSpec, wording: Wording | None = None) -> FormEntry:

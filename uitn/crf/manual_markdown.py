@@ -107,8 +107,8 @@ def _conventions() -> Iterator[str]:
 
 
 def _rules(rules: Iterable[RuleEntry]) -> str:
-    rows = ((f"`{rule.name}`", rule.severity, rule.description) for rule in rules)
-    return _table(("Rule", "Severity", "What it expects"), rows)
+    rows = ((f"`{rule.name}`", rule.title, rule.severity, rule.description) for rule in rules)
+    return _table(("Rule", "Title", "Severity", "What it expects"), rows)
 
 
 def _form(form: FormEntry) -> Iterator[str]:

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from functools import partial
 
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from uitn.audit.trail import Act
 from uitn.crf import kinds
@@ -13,9 +14,16 @@ from uitn.crf.findings import Severity
 from uitn.demo.network import VIA, Network, Scene, Team
 from uitn.records import storage
 from uitn.records.acts import actor
+from uitn.records.expectations import states_on
 from uitn.records.models import FindingState, Record
+from uitn.records.seals import lock_over
 from uitn.records.states import Status
-from uitn.records.visibility import visible_findings, visible_records
+from uitn.records.visibility import (
+    visible_expectations,
+    visible_findings,
+    visible_records,
+    visible_unblinded,
+)
 from uitn.registry.models import Account
 from uitn.review.queries import threads
 from uitn.review.queries.models import Query
@@ -51,6 +59,7 @@ _ON_DATES: tuple[Script, ...] = (
         ),
     ),
 )
+_ON_MISSING_FORMS: tuple[Script, ...] = (("This form is overdue. When can we expect it?", ()),)
 
 
 def _records(manager: Account, team: Team) -> QuerySet[Record]:
@@ -73,6 +82,19 @@ def _on_a_date(act: Act, team: Team) -> Query | None:
         dates = (i for i in form.group.items if i.kind is kinds.DATE and i.name in form.stored)
         if item := next(dates, None):
             return threads.raise_query(act, record, "", item.key)
+    return None
+
+
+def _on_a_missing_form(act: Act, team: Team) -> Query | None:
+    overdue = visible_expectations(actor(act)).filter(
+        states_on(timezone.localdate(act.at))["overdue"],
+        participant__in=visible_unblinded(actor(act)).filter(site=team.site),
+        record=None,
+    )
+    for late in overdue.order_by("closes_on", "id"):
+        if not lock_over(late.participant):
+            due_on = timezone.localdate(act.at) + timedelta(days=7)
+            return threads.raise_about(act, late.participant, late.form, due_on=due_on)
     return None
 
 
@@ -100,7 +122,11 @@ class _Thread:
 
 def scenes(study: Network, until: datetime) -> Iterator[Scene]:
     for team in study.teams:
-        for scripts, choose in ((_ON_FINDINGS, _on_a_finding), (_ON_DATES, _on_a_date)):
+        for scripts, choose in (
+            (_ON_FINDINGS, _on_a_finding),
+            (_ON_DATES, _on_a_date),
+            (_ON_MISSING_FORMS, _on_a_missing_form),
+        ):
             for number, script in enumerate(scripts):
                 start = until - timedelta(days=9 - 3 * number, hours=1)
                 yield from _Thread(study.manager, team, script, choose).scenes(start)

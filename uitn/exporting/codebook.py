@@ -178,6 +178,7 @@ def _rule_rows(described: Mapping[str, Any]) -> Iterator[dict[str, object]]:
                 "rule": rule.name,
                 "severity": rule.severity,
                 "expects": rule.description,
+                "title": rule.title,
             }
 
 

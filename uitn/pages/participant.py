@@ -29,6 +29,7 @@ from uitn.records.visibility import (
 )
 from uitn.registry.roles import Right
 from uitn.review.diaries.views import comparison
+from uitn.review.queries.showing import for_participant_page
 from uitn.web.lookups import account, participant_or_404
 from uitn.web.paging import page_of
 
@@ -109,6 +110,7 @@ def participant(request: HttpRequest, study_id: str) -> HttpResponse:
         "findings": findings.select_related("record__participant").order_by("opened_at", "id")[
             :FINDINGS_SHOWN
         ],
+        "asked": for_participant_page(user, her),
         "finding_count": findings.count(),
         "facts": values_shown(her.facts.as_data()),
         "earlier": others.filter(screened_again_as=her),

@@ -1,6 +1,6 @@
 """A participant in the trail."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from django.db.models import QuerySet
@@ -16,6 +16,9 @@ FORM_MOVED = "form moved away"
 RANDOMIZED_ANYWAY = "randomized while not shown as eligible"
 REMARKS = (FORM_MOVED, RANDOMIZED_ANYWAY)  # Their changes are not to her own values.
 NOT_DONE = "not done"  # the value, under a form's code, while it is marked so
+
+# Each gets every entry that `log` appends, before it commits.
+followers: list[Callable[[trail.Act, Participant, TrailEntry], None]] = []
 
 
 def described(participant: Participant) -> dict[str, Any]:
@@ -43,7 +46,9 @@ def log(
 ) -> bool:
     """Append the differences, if there are any."""
     if changes := trail.changes_between(before, after):
-        trail.append(act, action, subject_of(participant), changes)
+        entry = trail.append(act, action, subject_of(participant), changes)
+        for follow in followers:
+            follow(act, participant, entry)
     return bool(changes)
 
 

@@ -1,5 +1,7 @@
 """Every query for clinical data starts here, from what one user may see."""
 
+from typing import Any
+
 from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, UUIDField, Value, When
 from django.db.models.functions import Cast, Length, Replace
 from django.db.models.lookups import Exact
@@ -7,13 +9,14 @@ from django.db.models.lookups import Exact
 from uitn.audit.models import TrailEntry
 from uitn.crf import catalogue
 from uitn.records.errors import Declined
-from uitn.records.models import Expectation, Record, Standing, StoredFinding
+from uitn.records.models import Blindfold, Expectation, Record, Standing, StoredFinding
 from uitn.registry.models import Account, Participant, Site
 from uitn.registry.roles import Right
 
 HIDDEN = "hidden"  # in place of a standing
 
 REGISTRY_SUBJECTS = ("site", "staff", "certification", "account", "login")
+PARTICIPANT_QUERY = "participant query"  # the subject of a query that is on no form
 _UUID_LENGTH = 36
 
 
@@ -75,6 +78,15 @@ def visible_participants(user: Account) -> QuerySet[Participant]:
     return Participant.objects.filter(_at_own_sites(user, "site"))
 
 
+def _keyed_blind(user: Account) -> QuerySet[Blindfold, Any]:
+    return Blindfold.objects.filter(user=user).values("record__participant")
+
+
+def visible_unblinded(user: Account) -> QuerySet[Participant]:
+    """Those with no form to key blind. Free text about the others could quote that form."""
+    return visible_participants(user).exclude(pk__in=_keyed_blind(user))
+
+
 def visible_records(user: Account) -> QuerySet[Record]:
     return Record.objects.filter(_shows_record(user))
 
@@ -104,7 +116,8 @@ def visible_entries(user: Account) -> QuerySet[TrailEntry]:
     """
     shown = Q(Exists(visible_records(user).filter(pk=OuterRef("record_pk"))))
     hers = Exists(visible_participants(user).filter(pk=OuterRef("participant_pk")))
-    shown |= Q(hers, record_pk__isnull=True)
+    could_quote = Q(subject=PARTICIPANT_QUERY, participant_pk__in=_keyed_blind(user))
+    shown |= Q(hers, record_pk__isnull=True) & ~could_quote
     of_registry = Q(subject__in=REGISTRY_SUBJECTS)
     if user.may(Right.READ_REGISTRY):
         shown |= of_registry

@@ -15,7 +15,10 @@ def _said(message: Message) -> str:
 
 
 def add_query(form: Element, thread: Sequence[Message], **attributes: str) -> None:
-    """As it stood after these steps. It is on the form, since its item may be blank or gone."""
+    """As it stood after these steps. It is on the form, since its item may be blank or gone.
+
+    One about a missing form or a fact is on the form that holds the participant's own tables.
+    """
     query = thread[0].query
     annotation = add(form, "Annotation", SeqNum=query.pk, **attributes)
     add(annotation, "Comment", "\n".join([f"{query} on {query.where}", *map(_said, thread)]))

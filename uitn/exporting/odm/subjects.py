@@ -91,7 +91,7 @@ def _add_entries(selection: Selection, batch: Sequence[Subject]) -> None:
             filled.entries = entries[filled.id or pks[each.study_id]]
 
 
-def _add_reviews(batch: Sequence[Subject]) -> None:
+def _add_reviews(selection: Selection, batch: Sequence[Subject]) -> None:
     forms = {filled.id: filled for each in batch for filled in each.forms if filled.id}
     signatures = Signature.objects.filter(record__in=list(forms)).select_related("signed_by")
     for signature in signatures.order_by("pk"):
@@ -99,6 +99,13 @@ def _add_reviews(batch: Sequence[Subject]) -> None:
     steps = Message.objects.filter(query__record__in=list(forms)).select_related("query", "by")
     for step in steps:
         forms[str(step.query.record_id)].threads.setdefault(step.query_id, []).append(step)
+    own = {each.study_id: each.forms[0] for each in batch}
+    people = selection.participants().filter(study_id__in=list(own))
+    if selection.user:
+        people = people.filter(pk__in=visibility.visible_unblinded(selection.user))
+    steps = Message.objects.filter(query__participant__in=people.values("pk"))
+    for step in steps.select_related("query__participant", "by"):
+        own[step.query.whose.study_id].threads.setdefault(step.query_id, []).append(step)
 
 
 def subjects(selection: Selection, forms: Sequence[Form]) -> Iterator[Subject]:
@@ -112,5 +119,5 @@ def subjects(selection: Selection, forms: Sequence[Form]) -> Iterator[Subject]:
         for batch in batches(_gathered(selection, forms, streams), _AT_ONCE):
             if not selection.deidentify:
                 _add_entries(selection, batch)
-                _add_reviews(batch)
+                _add_reviews(selection, batch)
             yield from batch

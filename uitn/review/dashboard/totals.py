@@ -12,6 +12,7 @@ from django.db.models import Count, QuerySet
 from django.urls import reverse
 
 from uitn.crf.findings import Severity
+from uitn.crf.titles import title_of
 from uitn.records.models import Record, StoredFinding
 from uitn.records.states import Status
 from uitn.records.visibility import visible_findings, visible_records, visible_sites
@@ -129,7 +130,7 @@ class Totals:
         found: QuerySet[StoredFinding, Any] = self._findings.filter(STATES["all"]).values("rule")
         bars = [
             Bar(
-                row["rule"],
+                title_of(row["rule"]),
                 self.link(FINDINGS, rule=row["rule"], state="all"),
                 [Cell(row[s], self.link(FINDINGS, rule=row["rule"], state=s)) for s in states],
             )

@@ -3,15 +3,23 @@
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
+from django.utils import timezone
 
+from uitn.crf import catalogue
 from uitn.records.models import USER, Record, StoredFinding
+from uitn.registry.models import Participant
 from uitn.review.queries.states import Move, QueryState
 
 
 class Query(models.Model):
-    """It is about a row's id and an item's key. Without a key, it is about the whole row."""
+    """It is about a row's id and an item's key. Without a key, it is about the whole row.
 
-    record = models.ForeignKey(Record, models.PROTECT, related_name="queries")
+    One that is on no form has a participant and a topic instead.
+    """
+
+    record = models.ForeignKey(
+        Record, models.PROTECT, null=True, blank=True, related_name="queries"
+    )
     row = models.CharField(max_length=36, blank=True)
     key = models.CharField(max_length=20, blank=True)
     finding = models.ForeignKey(
@@ -31,11 +39,24 @@ class Query(models.Model):
     latest = models.TextField(blank=True)
     updated_at = models.DateTimeField()
 
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, null=True, blank=True, related_name="+"
+    )
+    topic = models.CharField(max_length=30, blank=True, default="")  # a form's code or a fact's key
+    # All that one slip raised. The query stands on the item of `finding`, which is among them.
+    findings = models.ManyToManyField(StoredFinding, blank=True, related_name="asked_in")
+    due_on = models.DateField(null=True, blank=True)  # Release 1.0.0 gave none.
+
     locked: bool  # where a list asks for `visibility.under_lock`
 
     class Meta:
         constraints = (
             models.CheckConstraint(condition=Q(state__in=QueryState.values), name="query_state"),
+            models.CheckConstraint(
+                condition=Q(record__isnull=False, participant__isnull=True, topic="")
+                | Q(record__isnull=True, participant__isnull=False) & ~Q(topic=""),
+                name="query_on_form_or_participant",
+            ),
         )
         indexes = (
             models.Index(fields=("state", "raised_at", "id")),
@@ -48,6 +69,25 @@ class Query(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("query", args=[self.pk])
+
+    @property
+    def whose(self) -> Participant:
+        participant = self.record.participant if self.record else self.participant
+        assert participant is not None
+        return participant
+
+    @property
+    def form(self) -> str:
+        """The code of its form, keyed or missing. A query about a fact has none."""
+        if self.record:
+            return self.record.form
+        return self.topic if self.topic in catalogue.forms else ""
+
+    @property
+    def overdue(self) -> bool:
+        """Only while it waits for the site."""
+        late = self.due_on is not None and self.due_on < timezone.localdate()
+        return late and self.state == QueryState.OPEN
 
     @property
     def where(self) -> str:

@@ -44,6 +44,7 @@ TRANSITIONS = {
         (QueryState.ANSWERED, QueryState.CLOSED), QueryState.OPEN, Right.MANAGE
     ),
 }
+RAISING = TRANSITIONS[Move.RAISE].right
 
 
 def allows(state: str, move: Move) -> bool:

@@ -10,35 +10,37 @@ from uitn.audit.models import TrailEntry
 from uitn.records.history import Cells
 from uitn.records.models import Record
 from uitn.records.verifiable import UNLOGGED, Kind, deed, deed_of, plain
+from uitn.records.visibility import PARTICIPANT_QUERY
+from uitn.registry.models import Participant
 from uitn.review.queries.models import Query
-from uitn.review.queries.threads import ITEM, SUBJECT, WHOLE_ROW
+from uitn.review.queries.threads import DUE, FINDINGS, ITEM, SUBJECT, WHOLE_ROW, listed
 
 
-def _cells(query: str, state: str, raised: str, item: object, steps: list[str]) -> Cells:
-    values = {"state": state, "author and question": raised, "item": item}
+def _cells(query: str, values: dict[str, object], steps: list[str]) -> Cells:
     values |= {f"step {number}": step for number, step in enumerate(steps, 1)}
     return plain({f"{query}'s {name}": value for name, value in values.items()})
 
 
-class Threads(Kind):
-    """The queries of one form, and all that was said in them."""
+class _Threads(Kind):
+    _owner: str  # the field of a query that leads to `model`
 
-    plural, subject, model = "queried forms", SUBJECT, Record
-
-    def rows(self) -> QuerySet[Record]:
-        return Record.objects.filter(Exists(Query.objects.filter(record=OuterRef("pk"))))
-
-    def name(self, pk: object, called: str = "") -> str:
-        return f"The query history of form {pk}"
+    def rows(self) -> QuerySet[Any]:
+        return super().rows().filter(Exists(Query.objects.filter(**{self._owner: OuterRef("pk")})))
 
     def stored(self, pks: Sequence[Any]) -> dict[Any, Cells]:
-        forms: dict[Any, Cells] = defaultdict(dict)
-        for query in Query.objects.filter(record__in=pks).prefetch_related("thread"):
-            raised = deed(query.raised_by_id, query.raised_at, query.question)
+        owners: dict[Any, Cells] = defaultdict(dict)
+        queries = Query.objects.filter(**{f"{self._owner}__in": pks})
+        for query in queries.prefetch_related("thread", "findings"):
+            values: dict[str, object] = {
+                "state": query.state,
+                "author and question": deed(query.raised_by_id, query.raised_at, query.question),
+                "item": (query.row, query.topic or query.key or WHOLE_ROW),
+                "due date": query.due_on and query.due_on.isoformat(),
+                "findings": listed(list(query.findings.all())) or None,
+            }
             steps = [deed(s.by_id, s.at, f"query {s.move}: {s.text}") for s in query.thread.all()]
-            item = (query.row, query.key or WHOLE_ROW)
-            forms[query.record_id] |= _cells(str(query), query.state, raised, item, steps)
-        return forms
+            owners[query.record_id or query.participant_id] |= _cells(str(query), values, steps)
+        return owners
 
     def logged(self, entries: list[TrailEntry]) -> Cells:
         threads = defaultdict(list)
@@ -46,8 +48,35 @@ class Threads(Kind):
             threads[entry.subject_name.partition(" on ")[0]].append(entry)
         cells: Cells = {}
         for query, own in threads.items():
-            state = [c.new for entry in own for c in entry.changes if c.key == "state"][-1]
-            item = next(((c.row, c.new) for c in own[0].changes if c.key == ITEM), UNLOGGED)
+            latest = {change.key: change.new for entry in own for change in entry.changes}
+            first = {change.key: change for change in own[0].changes}
+            values = {
+                "state": latest["state"],
+                "author and question": deed_of(own[0], own[0].reason),
+                "item": (first[ITEM].row, first[ITEM].new) if ITEM in first else UNLOGGED,
+                "due date": latest.get(DUE),
+                # A release that gave no due date did not log the findings either.
+                "findings": latest.get(FINDINGS) if DUE in first else UNLOGGED,
+            }
             steps = [deed_of(entry, f"{entry.action}: {entry.reason}") for entry in own]
-            cells |= _cells(query, state, deed_of(own[0], own[0].reason), item, steps)
+            cells |= _cells(query, values, steps)
         return cells
+
+
+class Threads(_Threads):
+    """The queries of one form, and all that was said in them."""
+
+    plural, subject, model, _owner = "queried forms", SUBJECT, Record, "record"
+
+    def name(self, pk: object, called: str = "") -> str:
+        return f"The query history of form {pk}"
+
+
+class ParticipantThreads(_Threads):
+    """Those of one participant that are on no form."""
+
+    plural, subject = "queried participants", PARTICIPANT_QUERY
+    model, _owner = Participant, "participant"
+
+    def name(self, pk: object, called: str = "") -> str:
+        return f"The query history of participant {pk}"

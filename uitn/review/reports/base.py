@@ -25,11 +25,12 @@ class Column(Generic[M]):
     value: Callable[[M], object]
     link: Callable[[M], str] | None = None
     note: Callable[[M], str] | None = None  # a second line, on screen only
-    style: str = ""  # "tag", "number" or "prose"
+    style: str = ""  # "tag", "number", "prose" or "words"
     on_screen: bool = True  # every column is in the CSV file
+    shown: Callable[[M], object] | None = None  # on screen, in place of `value`
 
     def for_screen(self, row: M) -> dict[str, object]:
-        value = self.value(row)
+        value = (self.shown or self.value)(row)
         return {
             "text": day(value) if isinstance(value, date) else "" if value is None else value,
             "link": self.link(row) if self.link else "",
@@ -62,6 +63,11 @@ class Report(ABC, Generic[M]):
     columns: Sequence[Column[M]]
     tools = ""  # a template of buttons that act on the filtered rows
     see_also: Sequence[tuple[str, str]] = ()  # the route and label of each related page
+    ticks = ""  # what a row's tick box names for the pages of queries: "finding" or "query"
+
+    def columns_now(self) -> Sequence[Column[M]]:
+        """For one run, where a column needs something that is best looked up once."""
+        return self.columns
 
     @abstractmethod
     def rows(self, user: Account, chosen: Chosen) -> QuerySet[M]:

@@ -1,26 +1,32 @@
 """The findings on stored forms, oldest first."""
 
+from collections.abc import Callable
 from datetime import datetime, time, timedelta
+from typing import TypeVar
 
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from uitn.crf import catalogue
-from uitn.crf.checking import rules_of
 from uitn.crf.findings import Severity
+from uitn.crf.titles import titles
 from uitn.records.models import FindingState, StoredFinding
 from uitn.records.visibility import visible_findings
 from uitn.registry.models import Account
+from uitn.review.queries.models import Query
+from uitn.review.queries.states import UNSETTLED, QueryState
+from uitn.review.queries.visibility import overdue
 from uitn.review.reports.base import Chosen, Column, Report, Tally
-from uitn.review.reports.columns import whose
-from uitn.review.reports.filters import Choice, FormFilters, matching
+from uitn.review.reports.columns import RULE, whose, with_titles
+from uitn.review.reports.filters import Choice, FormFilters, by_title, in_words, matching
 from uitn.web.filters import day, days_old
 from uitn.web.paging import capped_count
 
 # Nothing that is refused is ever stored.
 SEVERITIES = [severity for severity in Severity if severity != Severity.REFUSED]
 MOST_DAYS = 36_500
+_NOT_QUERIED, OVERDUE = "not-queried", "overdue"
+_T = TypeVar("_T")
 
 _ACCEPTED, _ERROR = Q(state=FindingState.ACCEPTED), Q(severity=Severity.ERROR)
 STATES = {
@@ -44,10 +50,10 @@ class FindingFilters(FormFilters):
     min_age = _days("Min. days old")
     max_age = _days("Max. days old")
     state = Choice(((state, state.capitalize()) for state in STATES), blank=None)
+    query = Choice(in_words((_NOT_QUERIED, *QueryState.values, OVERDUE)))
 
     def choices(self) -> dict[str, list[tuple[str, str]]]:
-        names = {rule.name for spec in catalogue.forms.values() for rule in rules_of(spec)}
-        return super().choices() | {"rule": [(name, name) for name in sorted(names)]}
+        return super().choices() | {"rule": by_title(titles())}
 
 
 def opened_before(min_age: int | None) -> datetime | None:
@@ -75,12 +81,35 @@ def _if_accepted(heading: str, name: str) -> Column[StoredFinding]:
     return Column(heading, lambda f: getattr(f, name) if f.acceptance else None, on_screen=False)
 
 
+def query_of(finding: StoredFinding) -> Query | None:
+    """The one that is not closed, or else the latest. Prefetch `asked_in` for a list."""
+    return max(finding.asked_in.all(), key=lambda q: (q.state in UNSETTLED, q.pk), default=None)
+
+
+def _of_query(read: Callable[[Query], _T], otherwise: _T) -> Callable[[StoredFinding], _T]:
+    return lambda finding: read(query) if (query := query_of(finding)) else otherwise
+
+
+def _queried(how: str) -> Q:
+    """Agrees with `query_of`."""
+
+    def asked(such: Q) -> Q:
+        return Q(Exists(Query.objects.filter(such, findings=OuterRef("pk"))))
+
+    if how == _NOT_QUERIED:
+        return ~asked(Q())
+    if how == QueryState.CLOSED:
+        return asked(Q()) & ~asked(Q(state__in=UNSETTLED))
+    return asked(overdue() if how == OVERDUE else Q(state=how)) if how else Q()
+
+
 class EditChecks(Report[StoredFinding]):
     slug = "edit-checks"
     title = "Edit checks"
     purpose = "What the rules have found on stored forms, oldest first."
     filters = FindingFilters
     tools = "queries/from_report.html"
+    ticks = "finding"
     columns = (
         *whose(lambda f: f.record.participant),
         Column("Form", lambda f: f.record.form),
@@ -94,14 +123,26 @@ class EditChecks(Report[StoredFinding]):
             note=_acceptance,
             style="prose",
         ),
-        Column("Rule", lambda f: f.rule),
+        RULE,
         Column("Opened", lambda f: f.opened_at),
         Column("Days old", lambda f: days_old(f.opened_at), style="number"),
         Column("State", lambda f: f.acceptance or f.state, on_screen=False),
         _if_accepted("Settled by", "accepted_by"),
         _if_accepted("Settled at", "accepted_at"),
         _if_accepted("Reason", "accepted_reason"),
+        Column(
+            "Query",
+            _of_query(lambda q: q.pk, None),
+            link=_of_query(Query.get_absolute_url, ""),
+            note=_of_query(lambda q: "Overdue" if q.overdue else "", ""),
+            shown=_of_query(lambda q: f"{q.pk}, {q.state}", ""),
+        ),
+        Column("Query state", _of_query(lambda q: q.state, ""), on_screen=False),
+        Column("Query due", _of_query(lambda q: q.due_on, None), on_screen=False),
     )
+
+    def columns_now(self) -> list[Column[StoredFinding]]:
+        return with_titles(self.columns)
 
     def rows(self, user: Account, chosen: Chosen) -> QuerySet[StoredFinding]:
         wanted = STATES[chosen["state"] or "open"] & matching(
@@ -111,9 +152,10 @@ class EditChecks(Report[StoredFinding]):
             rule=chosen["rule"],
             severity=chosen["severity"],
         )
-        wanted &= aged(chosen["min_age"], chosen["max_age"])
+        wanted &= aged(chosen["min_age"], chosen["max_age"]) & _queried(chosen.get("query", ""))
         found = visible_findings(user).filter(wanted).order_by("opened_at", "id")
-        return found.select_related("record__participant__site", "accepted_by")
+        found = found.select_related("record__participant__site", "accepted_by")
+        return found.prefetch_related("asked_in")
 
     def summary(self, user: Account, chosen: Chosen) -> list[Tally]:
         return [

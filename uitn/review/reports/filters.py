@@ -1,6 +1,6 @@
 """The filters that reports share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django import forms
@@ -69,6 +69,10 @@ class FormFilters(ParticipantFilters):
 
 def in_words(values: Iterable[str]) -> list[tuple[str, str]]:
     return [(value, value.replace("-", " ").capitalize()) for value in values]
+
+
+def by_title(titles: Mapping[str, str]) -> list[tuple[str, str]]:
+    return sorted(titles.items(), key=lambda rule: rule[1].casefold())
 
 
 def matching(**lookups: object) -> Q:

@@ -5,13 +5,14 @@ from django.db.models import QuerySet
 from uitn.crf import catalogue
 from uitn.crf.checking import rules_of
 from uitn.crf.findings import Severity
+from uitn.crf.titles import title_of
 from uitn.records.models import FindingState, StoredFinding
 from uitn.records.visibility import visible_findings
 from uitn.registry.models import Account
 from uitn.review.reports.base import Chosen, Column, Report, Tally
-from uitn.review.reports.columns import whose
+from uitn.review.reports.columns import RULE, whose, with_titles
 from uitn.review.reports.edit_checks import opened_before
-from uitn.review.reports.filters import Choice, FormFilters, in_words, matching
+from uitn.review.reports.filters import Choice, FormFilters, by_title, in_words, matching
 from uitn.web.filters import days_old
 from uitn.web.paging import capped_count
 
@@ -25,8 +26,10 @@ class PendingFilters(FormFilters):
 
     def choices(self) -> dict[str, list[tuple[str, str]]]:
         rules = (rule for spec in catalogue.forms.values() for rule in rules_of(spec))
-        names = {rule.name for rule in rules if rule.severity == Severity.PENDING}
-        return super().choices() | {"rule": [(name, name) for name in sorted(names)]}
+        pending = {
+            rule.name: title_of(rule.name) for rule in rules if rule.severity == Severity.PENDING
+        }
+        return super().choices() | {"rule": by_title(pending)}
 
 
 class PendingEdits(Report[StoredFinding]):
@@ -41,10 +44,13 @@ class PendingEdits(Report[StoredFinding]):
         Column(
             "Waiting for", lambda f: f.message, link=StoredFinding.get_absolute_url, style="prose"
         ),
-        Column("Rule", lambda f: f.rule),
+        RULE,
         Column("Opened", lambda f: f.opened_at),
         Column("Days old", lambda f: days_old(f.opened_at), style="number"),
     )
+
+    def columns_now(self) -> list[Column[StoredFinding]]:
+        return with_titles(self.columns)
 
     def rows(self, user: Account, chosen: Chosen) -> QuerySet[StoredFinding]:
         at_least, under = AGES.get(chosen["age"], (None, None))

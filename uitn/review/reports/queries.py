@@ -1,14 +1,14 @@
 """Every query, oldest first."""
 
-from django.db.models import QuerySet
-from django.urls import reverse
+from django.db.models import Q, QuerySet
 
 from uitn.registry.models import Account
 from uitn.review.queries.models import Query
 from uitn.review.queries.states import UNSETTLED, QueryState
-from uitn.review.queries.visibility import under_lock, visible_queries
+from uitn.review.queries.visibility import WHOSE, about, overdue, under_lock, visible_queries
 from uitn.review.reports.base import Chosen, Column, Report, Tally
-from uitn.review.reports.edit_checks import FindingFilters, opened_before
+from uitn.review.reports.columns import whose
+from uitn.review.reports.edit_checks import OVERDUE, FindingFilters, opened_before
 from uitn.review.reports.filters import Choice, FormFilters, matching
 from uitn.web.filters import days_old
 from uitn.web.paging import capped_count
@@ -18,7 +18,7 @@ NOT_CLOSED = "not-closed"
 
 class QueryFilters(FormFilters):
     min_age = FindingFilters.base_fields["min_age"]
-    state = Choice([*QueryState.choices, (NOT_CLOSED, "Not closed")])
+    state = Choice([*QueryState.choices, (NOT_CLOSED, "Not closed"), (OVERDUE, "Overdue")])
 
 
 def _closed(query: Query) -> bool:
@@ -30,15 +30,12 @@ class Queries(Report[Query]):
     title = "Queries"
     purpose = "What data managers have asked of the sites, oldest first."
     filters = QueryFilters
+    tools = "queries/review_button.html"
+    ticks = "query"
     columns = (
         Column("Query", lambda q: q.pk, link=Query.get_absolute_url),
-        Column("Site", lambda q: q.record.participant.site.code),
-        Column(
-            "Participant",
-            lambda q: q.record.participant.study_id,
-            link=lambda q: reverse("participant", args=[q.record.participant.study_id]),
-        ),
-        Column("Form", lambda q: q.record.form),
+        *whose(lambda q: q.whose),
+        Column("Form", lambda q: q.form),
         Column("Item", lambda q: q.where, on_screen=False),
         Column(
             "State",
@@ -63,23 +60,23 @@ class Queries(Report[Query]):
             lambda q: days_old(q.raised_at) - (days_old(q.updated_at) if _closed(q) else 0),
             style="number",
         ),
+        Column("Due", lambda q: q.due_on, note=lambda q: "Overdue" if q.overdue else ""),
     )
 
     def rows(self, user: Account, chosen: Chosen) -> QuerySet[Query]:
         state = chosen["state"]
-        wanted = matching(
-            record__participant__study_id=chosen["participant"],
-            record__participant__site__code=chosen["site"],
-            record__form=chosen["form"],
-            state__in=UNSETTLED if state == NOT_CLOSED else state and [state],
-            raised_at__lt=opened_before(chosen["min_age"]),
-        )
+        wanted = about(chosen["participant"], chosen["site"], chosen["form"])
+        wanted &= matching(raised_at__lt=opened_before(chosen["min_age"]))
+        if state == OVERDUE:
+            wanted &= overdue()
+        elif state:
+            wanted &= Q(state__in=UNSETTLED if state == NOT_CLOSED else [state])
         found = visible_queries(user).filter(wanted).order_by("raised_at", "id")
         found = found.annotate(locked=under_lock())  # type: ignore[no-redef]
-        return found.select_related("record__participant__site", "raised_by", "finding")
+        return found.select_related(*WHOSE, "raised_by", "finding")
 
     def summary(self, user: Account, chosen: Chosen) -> list[Tally]:
         return [
             Tally("state", each, capped_count(self.rows(user, {**chosen, "state": each})))
-            for each in QueryState.values
+            for each in (*QueryState.values, OVERDUE)
         ]

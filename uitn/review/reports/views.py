@@ -10,7 +10,8 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from uitn.registry.models import Account
-from uitn.review.reports import REPORTS
+from uitn.review.queries.states import RAISING
+from uitn.review.reports import REPORTS, printing
 from uitn.review.reports.base import Chosen, Report, Tally
 from uitn.review.reports.filters import UNKNOWN_PARTICIPANT, Filters
 from uitn.web.lookups import account
@@ -29,11 +30,11 @@ def first_report(request: HttpRequest) -> HttpResponse:
 
 
 def _file(report: Report[Any], user: Account, chosen: Chosen) -> HttpResponseBase:
-    rows = report.rows(user, chosen).iterator(chunk_size=2000)
+    rows, columns = report.rows(user, chosen).iterator(chunk_size=2000), report.columns_now()
     return csv_response(
         f"{report.slug}-{timezone.localdate()}.csv",
-        [column.heading for column in report.columns],
-        ([column.for_file(row) for column in report.columns] for row in rows),
+        [column.heading for column in columns],
+        ([column.for_file(row) for column in columns] for row in rows),
     )
 
 
@@ -47,11 +48,12 @@ def _query_for(request: HttpRequest, tally: Tally) -> str:
 def _listing(request: HttpRequest, report: Report[Any], chosen: Chosen) -> dict[str, Any]:
     user = account(request)
     page = page_of(request, report.rows(user, chosen))
-    columns = [column for column in report.columns if column.on_screen]
+    columns = printing.on_screen(report)
     return {
         "page": page,
         "columns": columns,
-        "rows": [[column.for_screen(row) for column in columns] for row in page.rows],
+        "rows": printing.cells(columns, page.rows),
+        "ticking": bool(report.ticks) and user.may(RAISING),
         "summary": [
             (tally, _query_for(request, tally), chosen[tally.filter] == tally.value)
             for tally in report.summary(user, chosen)
@@ -81,5 +83,8 @@ def show(request: HttpRequest, report: Report[Any]) -> HttpResponseBase:
     if filters.is_valid():
         if as_file:
             return _file(report, user, filters.cleaned_data)
+        context |= printing.stamp(filters)
+        if "whole" in request.GET:
+            return printing.whole(request, report, report.rows(user, filters.cleaned_data), context)
         context |= _listing(request, report, filters.cleaned_data)
     return render(request, "review/report.html", context, status=status_of(request, filters))

@@ -11,6 +11,7 @@ from uitn.crf import catalogue, checking, files
 from uitn.crf.document import UNREADABLE
 from uitn.crf.findings import Severity
 from uitn.crf.rules import Context, counted
+from uitn.crf.titles import title_of
 from uitn.exporting import json_files
 from uitn.importing import table_checks, tables
 from uitn.importing.table_rows import Given
@@ -39,7 +40,7 @@ def _in_words(place: str, result: dict[str, Any]) -> str:
     name = " of ".join(filter(None, [result["form"], result["values"].get("A1")]))
     verdict = ", ".join(filter(None, [result["outcome"], result["eligibility"]]))
     findings = [
-        f"  {f['severity']:<8} {f['message']} [{f['rule']}]"
+        f"  {f['severity']:<8} {f['message']} ({title_of(f['rule'])}) [{f['rule']}]"
         + (f"\n{'':11}at {f['place']}" if "place" in f else "")
         for f in result["findings"]
     ]
