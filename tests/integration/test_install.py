@@ -75,5 +75,5 @@ def test_a_wheel_and_a_git_url_each_run_the_demo_from_any_folder(tmp_path):
     assert run(uitn, "--version", cwd=home) == f"{version('uitn-dms')}\n"
     ours, _, djangos = run(uitn, "--help", cwd=home, XDG_DATA_HOME=home).partition("From Django")
     assert "  serve            Bring the database up to date" in ours
-    assert ("migrate" in ours, "migrate" in djangos) == (False, True)
+    assert ("showmigrations" in ours, "showmigrations" in djangos) == (False, True)
     assert [path.name for path in (home / "uitn").iterdir()] == ["demo"]
