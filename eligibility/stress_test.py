@@ -5,9 +5,12 @@ from uitn.crf.catalogue import Eligibility, Verdict
 from uitn.crf.codes import NO, YES
 from uitn.crf.facts import Facts
 from uitn.crf.rules import Context, Findings, RuleSet
+from uitn.crf.settings import fixed
 
 HIGHEST_RESIDUAL = 150
 LOWEST_EXCUSING_STAGE = 2
+fixed("Post-void residual that is eligible by itself", f"{HIGHEST_RESIDUAL} ml or less")
+fixed("POP-Q stage that excuses a higher residual", f"{LOWEST_EXCUSING_STAGE} or more")
 NO_LEAKAGE, HIGH_RESIDUAL = "No stress leakage", "Residual too high"
 
 rules = RuleSet()

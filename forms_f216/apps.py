@@ -7,7 +7,7 @@ class F216Config(AppConfig):
     def ready(self) -> None:
         from forms_f216 import abstracting, models, rules, samples
         from uitn.abstraction.targets import targets
-        from uitn.crf import catalogue, schedule
+        from uitn.crf import catalogue
         from uitn.diary import measures, summaries
         from uitn.diary.rules import DIARY_RULES
 
@@ -22,7 +22,7 @@ class F216Config(AppConfig):
                 activity=("first_valid_day", "distributed_on"),
                 invalid=summaries.is_invalid,
                 deviation=summaries.deviation,
-                expected=schedule.after_randomization(*rules.DUE_DAYS),
+                expected=rules.expected,
                 sample=samples.SAMPLER,
                 measures=measures.MEASURES,
                 baseline="F206",

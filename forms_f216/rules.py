@@ -4,6 +4,8 @@ from uitn.crf.answers import Answers
 from uitn.crf.dates import show_date
 from uitn.crf.findings import Severity
 from uitn.crf.rules import Context, Findings, RuleSet, counted
+from uitn.crf.schedule import Course, Window, after_randomization
+from uitn.crf.settings import Setting, Topic, declare
 from uitn.diary.codes import FEWEST_VALID_DAYS, OUTSIDE_WINDOW, TOO_FEW_DAYS, VALID
 from uitn.diary.rules.window import window_too_long
 
@@ -12,6 +14,39 @@ rules = RuleSet()
 CODE = "F216"
 EARLIEST_DAY = 42
 DUE_DAYS = 70, 70, 84  # the first, the target and the last, after randomization
+
+_AFTER = "days after randomization"
+_EARLIEST = declare(
+    Setting(
+        "f216_earliest_day",
+        Topic.WARNINGS,
+        "F216 is too early before",
+        EARLIEST_DAY,
+        _AFTER,
+        rule="diary-too-early",
+    )
+)
+_OPENS = declare(Setting("f216_first_day", Topic.WINDOWS, "F216 is due from", DUE_DAYS[0], _AFTER))
+_TARGET = declare(
+    Setting(
+        "f216_target_day",
+        Topic.WINDOWS,
+        "F216 has its target at",
+        DUE_DAYS[1],
+        _AFTER,
+        not_below=_OPENS,
+    )
+)
+_CLOSES = declare(
+    Setting(
+        "f216_last_day", Topic.WINDOWS, "F216 is due until", DUE_DAYS[2], _AFTER, not_below=_TARGET
+    )
+)
+
+
+def expected(course: Course) -> Window | None:
+    days = (each.of(course.settings) for each in (_OPENS, _TARGET, _CLOSES))
+    return after_randomization(*days)(course)
 
 
 @rules.error("window-length", "Valid days span more than a week")
@@ -57,6 +92,7 @@ def diary_too_early(form: Answers, context: Context) -> Findings:
     Ruling: it falls due 70 days after randomization; the guide gives no window.
     """
     randomized, first = context.facts.randomized, form["first_valid_day"]
-    if randomized and first and 0 <= (days := (first - randomized).days) < EARLIEST_DAY:
+    earliest = _EARLIEST.of(context.settings)
+    if randomized and first and 0 <= (days := (first - randomized).days) < earliest:
         text = f"the diary starts {counted(days, 'day')} after randomization, early for week ten."
         yield form.flag("first_valid_day", f"{text} Check the date.", randomized)

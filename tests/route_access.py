@@ -92,6 +92,9 @@ ACCESS = {
     RECORD + "lock/": page(MANAGER, about="stress test"),
     RECORD + "unlock/": page(MANAGER, 302, 200),
     "study/": page(MANAGER),
+    "study/settings/": page(MANAGER),
+    "study/wording/": page(MANAGER),
+    "study/wording/<form:slug>/": page(MANAGER),
     "study/lock/": page(MANAGER, post=302),
     "study/unlock/": page(MANAGER, 302, 200),
     # Queries and double entry

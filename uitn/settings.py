@@ -34,6 +34,7 @@ INSTALLED_APPS = [
     "uitn.pages",
     "uitn.importing",
     "uitn.exporting",
+    "uitn.study",
     "uitn.review",
     "uitn.review.double_entry",
     "uitn.review.queries",

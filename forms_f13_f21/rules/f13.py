@@ -4,11 +4,13 @@ from uitn.crf.answers import Answers
 from uitn.crf.codes import NO, YES
 from uitn.crf.dates import show_date
 from uitn.crf.rules import Context, Findings, RuleSet, in_order
+from uitn.crf.settings import fixed
 
 rules = RuleSet()
 
 CODE = "F13"
 TEST_VOLUME = 300
+fixed("Volume of the stress test", f"{TEST_VOLUME} ml")
 LOWEST_REDUCED_STAGE = 3
 MANOEUVRES = [f"manoeuvre_{number}" for number in range(1, 5)]
 

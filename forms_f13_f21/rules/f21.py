@@ -7,11 +7,13 @@ from uitn.crf.answers import Answers
 from uitn.crf.codes import MISSING, NO, NOT_APPLICABLE, YES
 from uitn.crf.dates import show_date, span
 from uitn.crf.rules import Context, Findings, RuleSet, counted
+from uitn.crf.settings import fixed
 
 rules = RuleSet()
 
 CODE = "F21"
 FIRST_DAY, TARGET_DAY, LAST_DAY = 35, 42, 49
+fixed("Window of the F21 interview", f"Days {FIRST_DAY} to {LAST_DAY}; the target is {TARGET_DAY}")
 # Each question about care since discharge, and its rows.
 ENCOUNTERS = {
     "saw_clinician": "office_visits",

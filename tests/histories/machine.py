@@ -49,6 +49,7 @@ from uitn.review.double_entry.comparison import Comparison, Ruling, Side
 from uitn.review.double_entry.models import UNKEYED, UNSETTLED, SecondEntry, State
 from uitn.review.queries import threads
 from uitn.review.queries.models import Query
+from uitn.study import rewording, setting
 
 ANY = st.integers(0, 29)
 KEYERS = st.sampled_from(["coordinator", "manager", "colleague", "deputy", "stranger"])
@@ -210,6 +211,16 @@ class History(RuleBasedStateMachine):
         spec = one_of(catalogue.forms_of(her.trial), form)
         marked = her.not_done.filter(form=spec.code, withdrawn_at=None).exists()
         (not_done.expect_again if marked else not_done.mark_not_done)(self.act(who), her, spec)
+
+    @step(who=MANAGERS, ounces=st.sampled_from((4, 32)), days=st.sampled_from((1, 30)))
+    def change_settings(self, who, ounces, days):
+        setting.change_settings(self.act(who), {"largest_void": ounces, "screening_days": days})
+
+    @step(who=MANAGERS, form=ANY, name=st.sampled_from(("First", "Second")))
+    def reword(self, who, form, name):
+        spec, edits = one_of(list(catalogue.forms.values()), form), {"A2": {"label": name}}
+        version = rewording.next_version(spec, name, timezone.localdate(), edits)
+        rewording.save_version(self.act(who), version)
 
     # Corrections
 

@@ -15,6 +15,7 @@ from uitn.audit.trail import Act
 from uitn.exporting import formats
 from uitn.exporting.selection import Selection
 from uitn.review.double_entry import choosing
+from uitn.study.setting import change_settings
 
 
 def page(client, url):
@@ -56,6 +57,7 @@ def test_the_picture_has_each_event_once_and_says_it_in_words(study, client_of):
 
 
 def test_a_form_with_no_days_has_neither(study, client_of):
+    change_settings(Act(study.manager, "Sites may see it"), {"hide_change": 0})
     client = client_of(study.coordinator)
     for document in (f13(), invalid_f206()):
         url = study.save(document).record.get_absolute_url()
@@ -67,6 +69,7 @@ def test_a_form_with_no_days_has_neither(study, client_of):
 
 
 def test_change_is_from_her_latest_complete_valid_baseline(study, client_of):
+    change_settings(Act(study.manager, "Sites may see it"), {"hide_change": 0})
     client = client_of(study.coordinator)
     complete(study, f206(date(2005, 1, 5)))
     complete(study, f206(date(2005, 2, 2), events=12, accidents=10, A7=1))

@@ -17,7 +17,7 @@ from uitn.crf.codes import MISSING
 from uitn.crf.document import canonical_values, read_document
 from uitn.crf.findings import Finding, Severity
 from uitn.crf.rules import counted
-from uitn.records import history, states, storage
+from uitn.records import history, states, storage, wordings
 from uitn.records.acts import actor, reread
 from uitn.records.casebook import Casebook
 from uitn.records.errors import Declined, check_reason
@@ -62,7 +62,7 @@ def confirm_diary(
     with trail.writing():
         casebook = Casebook(reread(act, participant.pk, Right.KEY))
         named = casebook.find(envelope.id)
-        layout = named.record.layout if named else spec.layout()
+        layout = named.record.layout if named else spec.layout(wordings.in_force(spec))
         proposed = propose_form(casebook, spec, layout, typed)
         stored = proposed.form.stored
         before = source_of(stored.record) if stored else None

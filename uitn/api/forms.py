@@ -23,7 +23,7 @@ from uitn.crf.findings import Severity
 from uitn.crf.texts import read_study_id
 from uitn.crf.typed import Document, as_text
 from uitn.crf.unreadable import Unreadable, quoted
-from uitn.records import actions, states, storage, visibility
+from uitn.records import actions, states, storage, visibility, wordings
 from uitn.records.casebook import Casebook
 from uitn.records.errors import Declined, NeedsConfirmation
 from uitn.records.models import Attribution, FindingState, Record
@@ -240,7 +240,7 @@ def validate_form(request: HttpRequest, body: Checking) -> Any:
     account(request, Right.SEE)
     document = body.document.root
     spec, envelope = _spec_of(document), Envelope.of(document)
-    her, wording = _participant_of(request, spec, document), None
+    her, wording = _participant_of(request, spec, document), wordings.in_force(spec)
     if envelope.id:
         hers = visible(request).filter(participant=her, form=spec.code)
         wording = get_object_or_404(hers, pk=envelope.id).layout.wording

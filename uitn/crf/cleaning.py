@@ -38,7 +38,7 @@ def faults_of(spec: FormSpec, lineage: Sequence[ItemModel]) -> dict[str, list[Va
         member = finding.answers.group.by_key.get(finding.key)
         if finding.answers.id == own_id and isinstance(member, Item):
             # The field's own validator has already reported what cannot be read.
-            if finding.rule != UNREADABLE.name or member.provisional:
+            if finding.rule != UNREADABLE.name or member.provisional or member.confirmed:
                 error = ValidationError(f"{member.number}: {finding.text}", code=finding.rule)
                 faults.setdefault(member.name, []).append(error)
         elif _is_within(finding, own_id) or finding.token not in standing:

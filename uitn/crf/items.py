@@ -64,6 +64,7 @@ class Item:
     offered_from: str = ""  # the date to offer in the first row; each next row is a day on
     provisional: bool = False
     ruling: str = ""
+    confirmed: bool = False  # It was provisional, and has been checked against the paper.
 
     @cached_property
     def read(self) -> Callable[[str], Value | None]:

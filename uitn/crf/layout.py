@@ -20,6 +20,10 @@ class Layout:
     root: Group
     sections: list[Section]
 
+    @property
+    def wording_name(self) -> str:
+        return self.wording.name(self.code)
+
 
 def build_layout(code: str, model: type[models.Model], wording: Wording) -> Layout:
     layout = Layout(code, wording, Group(model), [])
@@ -52,10 +56,23 @@ def _fill(layout: Layout, group: Group, segment_number: str) -> None:
             member = _segment(layout, group, declared)
         else:
             member = _item(layout, group, declared, segment_number)
+        member = _reworded(member, layout.wording.entry(layout.code, group.pattern + member.key))
         if section:
             member = replace(member, asked=_both(section.asked, member.asked))
             section.members.append(member)
         group.members.append(member)
+
+
+def _reworded(member: Member, entry: dict[str, Any]) -> Member:
+    if not entry:
+        return member
+    label, hint = str(entry.get("label") or member.label), str(entry.get("help", member.help))
+    member = replace(member, label=label, help=hint)
+    if isinstance(member, Item) and not member.numbered:
+        member = replace(member, number=label)
+    if isinstance(member, Item) and member.provisional and entry.get("confirmed"):
+        member = replace(member, provisional=False, confirmed=True)
+    return member
 
 
 def _both(outer: Condition | None, inner: Condition | None) -> Condition | None:

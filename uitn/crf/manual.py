@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from uitn.crf import kinds
 from uitn.crf.catalogue import FormSpec
@@ -10,6 +10,7 @@ from uitn.crf.codes import MISSING, STRUCK
 from uitn.crf.conditions import Condition
 from uitn.crf.items import Certified, Group, Item, Member, Segment
 from uitn.crf.rules import Rule
+from uitn.crf.settings import Values, said_of
 from uitn.crf.wording import Wording
 
 # How a rule's docstring marks a decision that the guides do not make.
@@ -80,7 +81,9 @@ def describe_rule(rule: Rule) -> RuleEntry:
     return RuleEntry(rule.name, rule.severity.value, rule.description, rule.title or rule.name)
 
 
-def describe_form(spec: FormSpec, wording: Wording | None = None) -> FormEntry:
+def describe_form(
+    spec: FormSpec, wording: Wording | None = None, settings: Values | None = None
+) -> FormEntry:
     layout = spec.layout(wording)
     verdict = inspect.getdoc(spec.verdict) if spec.verdict else None
     return FormEntry(
@@ -94,7 +97,12 @@ def describe_form(spec: FormSpec, wording: Wording | None = None) -> FormEntry:
             SectionEntry(each.letter, each.title, list(_entries(layout.root, each.members)))
             for each in layout.sections
         ],
-        rules=[describe_rule(rule) for rule in spec.rules],
+        rules=[
+            describe_rule(
+                replace(rule, description=rule.description + said_of(rule.name, settings or {}))
+            )
+            for rule in spec.rules
+        ],
     )
 
 

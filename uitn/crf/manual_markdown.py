@@ -35,7 +35,8 @@ A refused value, or one in a skipped item, gets one finding and enters no other 
 Blank rows are dropped."""
 
 _OVERRIDING = f"""\
-Put the entries to change in a file named `{SHIPPED.name}` in the study's data directory, and
+A data manager does this [on a page](study.md#form-wording). Or put the entries to change in a file
+named `{SHIPPED.name}` in the study's data directory, and
 restart the server. `uitn/crf/{SHIPPED.name}` lists every entry that can be changed.
 
 ```toml

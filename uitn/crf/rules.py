@@ -10,6 +10,7 @@ from datetime import date
 from uitn.crf.answers import Answers
 from uitn.crf.facts import Facts
 from uitn.crf.findings import Finding, Severity
+from uitn.crf.settings import Values
 from uitn.crf.staff import Staffing
 
 Findings = Iterator[Finding]
@@ -37,6 +38,7 @@ class Context:
     staffing: Staffing | None = None
     before: Answers | None = None  # the form as it is stored
     raised: Set[tuple[str, str]] = frozenset()  # its stored findings, by rule and row id
+    settings: Values = field(default_factory=dict)
 
     def other_forms(self, code: str) -> list[OtherForm]:
         return [other for other in self.others or () if other.code == code]

@@ -3,16 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
 from uitn.crf.facts import Facts
+from uitn.crf.settings import Setting, Topic, Values, declare
 
 if TYPE_CHECKING:
     from uitn.crf.catalogue import Assessed, Verdict
 
 SCREENING_DAYS = 30
+_SCREENING = declare(
+    Setting(
+        "screening_days",
+        Topic.WINDOWS,
+        "Baseline forms are due within",
+        SCREENING_DAYS,
+        "days",
+        help="From enrollment, while the participant has no real or planned randomization date.",
+    )
+)
 
 
 @dataclass(frozen=True)
@@ -23,6 +34,7 @@ class Course:
     facts: Facts
     standing: Verdict
     copies: Sequence[Assessed]
+    settings: Values = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -41,8 +53,9 @@ Expected = Callable[[Course], Window | None]
 
 
 def at_baseline(course: Course) -> Window:
-    """From enrolment to her randomization, or for 30 days while that has no date."""
-    closes = course.facts.randomization or course.enrolled_on + timedelta(SCREENING_DAYS)
+    """From enrolment to her randomization, or for the study's days while that has no date."""
+    days = _SCREENING.of(course.settings)
+    closes = course.facts.randomization or course.enrolled_on + timedelta(days)
     return Window(min(course.enrolled_on, closes), closes, "Needed before randomization.")
 
 

@@ -1,4 +1,4 @@
-"""Provisional labels and code lists, which a study can correct without touching code."""
+"""Labels, help and provisional code lists, which a study can correct without touching code."""
 
 import hashlib
 import json
@@ -14,6 +14,7 @@ from django.core.exceptions import ImproperlyConfigured
 from uitn.crf.kinds import HIGHEST_CODE
 
 SHIPPED = Path(__file__).with_name("provisional.toml")
+VERSION = ""  # among a form's keys, the entry that names its version
 
 
 def digest_of(text: str) -> str:
@@ -41,6 +42,19 @@ class Wording:
     def codes(self, form: str, key: str) -> dict[int, str]:
         listed = self.forms.get(form, {}).get(key, {}).get("codes", {})
         return dict(sorted((int(code), label) for code, label in listed.items()))
+
+    def entry(self, form: str, key: str) -> dict[str, Any]:
+        return self.forms.get(form, {}).get(key, {})
+
+    def name(self, form: str) -> str:
+        """Empty unless the form's wording was edited on its page."""
+        return str(self.entry(form, VERSION).get("name", ""))
+
+    def edited(self, form: str, edits: str) -> "Wording":
+        """`edits` is JSON: by key, any of label, help, codes and confirmed."""
+        changed = {key: self.entry(form, key) | new for key, new in json.loads(edits).items()}
+        forms = self.forms | {form: self.forms.get(form, {}) | changed}
+        return Wording(json.dumps(forms, sort_keys=True))
 
 
 def _load(path: Path) -> dict[str, Any]:
@@ -78,5 +92,5 @@ def read_wording(override: Path | None) -> Wording:
 
 
 def current_wording() -> Wording:
-    """The wording for new forms. The study's file is read once, when the server starts."""
+    """As the study's file has it, read once at start-up. `records.wordings` adds its versions."""
     return read_wording(settings.DATA_DIR / SHIPPED.name)

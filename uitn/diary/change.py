@@ -5,7 +5,22 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Final
 
+from uitn.crf.settings import SWITCH, Setting, Topic, declare
+
 THRESHOLD: Final = 70  # percent; BE-DRI's published one
+HIDE_CHANGE = declare(
+    Setting(
+        "hide_change",
+        Topic.BLINDING,
+        "Hide the change from baseline",
+        default=1,
+        unit=SWITCH,
+        least=0,
+        most=1,
+        help="Site staff classify the accidents, and could be swayed by the change and its"
+        f" {THRESHOLD}% threshold. Data managers always see both.",
+    )
+)
 
 
 @dataclass(frozen=True)

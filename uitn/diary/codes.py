@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from uitn.crf.settings import fixed
+
 VALID: Final = 1
 INVALID: Final = 2
 VALIDITY: Final = {VALID: "Valid", INVALID: "Invalid"}
@@ -31,6 +33,8 @@ LEAK_SCALE: Final = dict.fromkeys(range(1, 4), "")
 WINDOW_DAYS: Final = 7
 FEWEST_VALID_DAYS: Final = 5
 MONTHS_GOOD: Final = 3
+fixed("Valid days of a diary", f"{FEWEST_VALID_DAYS} or more, within {WINDOW_DAYS} days")
+fixed("A baseline diary is good for", f"{MONTHS_GOOD} months")
 
 REASONS: Final = {
     "a": "Less than 24 hours recorded",

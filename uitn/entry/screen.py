@@ -346,6 +346,7 @@ class Screen(View, ABC):
         context: Mapping[str, Any] = {
             "participant": self.participant,
             "spec": self.spec,
+            "wording_name": self.layout.wording_name,
             "address": self._address,
             "typing": typing,
             # She may put back the value that a reason was typed for.

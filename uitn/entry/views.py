@@ -24,7 +24,7 @@ from uitn.entry.notes import Assessment, namesakes_in, notes_on
 from uitn.entry.remarks import Remarks, remarks_on
 from uitn.entry.screen import ACTION, Screen
 from uitn.entry.tickets import Ticket
-from uitn.records import meanwhile, states
+from uitn.records import meanwhile, states, study_settings, wordings
 from uitn.records.casebook import Casebook, LiveForm
 from uitn.records.errors import Declined, NeedsConfirmation
 from uitn.records.meanwhile import Meanwhile
@@ -168,9 +168,10 @@ class NewForm(FormScreen):
     route = "new-form"
 
     def locate(self, **place: Any) -> None:
-        self.participant = participant_or_404(self.request, place["study_id"], Right.KEY)
         self.spec = spec_or_404(place["slug"])
-        self.layout = self.spec.layout()
+        along = study_settings.brought_along() | wordings.brought_along(self.spec)
+        self.participant = participant_or_404(self.request, place["study_id"], Right.KEY, **along)
+        self.layout = self.spec.layout(wordings.in_force(self.spec, self.participant))
         try:
             require_sight(self.user, self.participant, self.spec.code)
         except Declined as declined:
@@ -216,7 +217,9 @@ class NewForm(FormScreen):
         return self._show_again(self._typing(self.fields), None)
 
     def begin(self) -> tuple[Typing, Assessment]:
-        form = checking.read(self.spec, {"A1": self.participant.study_id}).answers
+        form = checking.read(
+            self.spec, {"A1": self.participant.study_id}, self.layout.wording
+        ).answers
         return Typing.from_answers(form, uuid4(), 0), Assessment(form, [], {})
 
     def details(self, typing: Typing, declined: Declined | None) -> dict[str, Any]:

@@ -12,11 +12,13 @@ from django.template.loader import render_to_string
 from uitn.crf import catalogue
 from uitn.crf.checking import GENERAL_RULES
 from uitn.crf.manual import FormEntry, ItemEntry, describe_form, describe_rule, kind_name
+from uitn.crf.settings import Values
 from uitn.exporting.columns import Column, Type
 from uitn.exporting.layout import Table
 from uitn.exporting.selection import Selection
 from uitn.exporting.short_names import short_names, table_names
 from uitn.exporting.variables import LETTERS, SPSS, is_number
+from uitn.records import study_settings
 from uitn.web.spreadsheet import csv_chunks
 
 PAGE = "codebook.html"
@@ -106,9 +108,12 @@ def _entries(table: Table, items: Mapping[str, ItemEntry]) -> Iterator[Entry]:
         yield Entry(column, names[column.name], item or _UNDECLARED, [*_codes(column)], by_wording)
 
 
-def chapters(tables: Sequence[Table]) -> Iterator[Chapter]:
+def chapters(tables: Sequence[Table], settings: Values | None = None) -> Iterator[Chapter]:
     members, keys = table_names(), {table.name: table.key for table in tables}
-    forms = {spec: describe_form(spec) for spec in catalogue.forms.values()}
+    current = {table.spec: table.wordings[0] for table in tables if table.wordings}
+    forms = {
+        spec: describe_form(spec, current.get(spec), settings) for spec in catalogue.forms.values()
+    }
     for table in tables:
         form = forms[table.spec] if table.spec else None
         items = {item.key: item for part in form.sections for item in part.items} if form else {}
@@ -125,7 +130,7 @@ def chapters(tables: Sequence[Table]) -> Iterator[Chapter]:
 
 def contents(selection: Selection) -> dict[str, Any]:
     return {
-        "chapters": list(chapters(selection.tables)),
+        "chapters": list(chapters(selection.tables, study_settings.stored())),
         "general_rules": [describe_rule(rule) for rule in GENERAL_RULES],
         "deidentified": selection.deidentify,
     }

@@ -17,6 +17,7 @@ from uitn.exporting.selection import Selection
 from uitn.records.models import Attribution, FindingState, Record, StoredFinding
 from uitn.records.seals import Lock, lock_over
 from uitn.registry.models import Site, Staff
+from uitn.study.carrying import carried
 
 FORMS, PARTICIPANTS, STUDY = "forms.jsonl", "participants.jsonl", "study.json"
 MEASURES = f"{layout.MEASURES}.jsonl"
@@ -120,6 +121,7 @@ def _study(selection: Selection) -> Document:
     study["wordings"] = {wording.digest: wording.forms for wording in selection.wordings}
     if selection.deidentify:
         return study
+    study |= carried()
     covered = selection.covered_sites()
     named = Attribution.objects.filter(record__in=selection.records()).values("staff")
     staff = Staff.objects.order_by("initials", "name", "id")

@@ -3,9 +3,9 @@
 These names are public: add to them, and never change one.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from uitn.crf import catalogue, kinds
 from uitn.crf.catalogue import Eligibility, FormSpec, Trial
@@ -26,6 +26,7 @@ class Table:
     parent: str = ""  # the table that it joins, on that table's key
     spec: FormSpec | None = None
     segments: tuple[Segment, ...] = ()  # from the form down to these rows
+    wordings: Sequence[Wording] = ()  # of a form's own table; the first is that of new forms
 
     @cached_property
     def names(self) -> list[str]:
@@ -152,14 +153,15 @@ def _about_form(spec: FormSpec) -> Iterator[Column]:
     yield Column("version", "Version of the form", Type.INTEGER)
     yield Column("wording", "Wording that it was keyed under", Type.WORD)
     yield Column("updated_at", "Last changed (UTC)", Type.MOMENT)
+    yield Column("wording_name", "Name of its wording's version", Type.TEXT)
 
 
 def _item_columns(spec: FormSpec, group: Group, wordings: Sequence[Wording]) -> Iterator[Column]:
     alike = {
         wording.digest: next(g for g in spec.layout(wording).root.walk() if g.model is group.model)
-        for wording in (current_wording(), *wordings)
+        for wording in wordings
     }
-    for item in group.items:
+    for item in alike[wordings[0].digest].items:
         if item.kind is not kinds.STUDY_ID:
             yield item_column(item, {digest: g.item(item.name) for digest, g in alike.items()})
 
@@ -181,9 +183,11 @@ def _row_tables(spec: FormSpec, parent: Table, wordings: Sequence[Wording]) -> I
         yield from _row_tables(spec, table, wordings)
 
 
-def form_tables(spec: FormSpec, wordings: Sequence[Wording] = ()) -> list[Table]:
+def form_tables(
+    spec: FormSpec, wordings: Sequence[Wording] = (), current: Wording | None = None
+) -> list[Table]:
     """The form's own table, then each segment's. `wordings` are older ones that forms have."""
-    root = spec.layout().root
+    root, wordings = spec.layout().root, (current or current_wording(), *wordings)
     study_id = next((item for item in root.items if item.kind is kinds.STUDY_ID), None)
     form = Table(
         spec.slug,
@@ -198,15 +202,19 @@ def form_tables(spec: FormSpec, wordings: Sequence[Wording] = ()) -> list[Table]
         ("form_id",),
         PARTICIPANTS.name,
         spec,
+        wordings=wordings,
     )
     return [form, *_row_tables(spec, form, wordings)]
 
 
 def tables(
-    specs: Sequence[FormSpec] | None = None, wordings: Sequence[Wording] = ()
+    specs: Sequence[FormSpec] | None = None,
+    wordings: Sequence[Wording] = (),
+    of_form: Callable[[FormSpec], list[Table]] | None = None,
 ) -> list[Table]:
-    """Every table, each after its parent."""
+    """Every table, each after its parent. `of_form` is for forms with wordings of their own."""
     specs = list(catalogue.forms.values()) if specs is None else specs
-    of_forms = [table for spec in specs for table in form_tables(spec, wordings)]
+    of_form = of_form or partial(form_tables, wordings=wordings)
+    of_forms = [table for spec in specs for table in of_form(spec)]
     measures = [_measures_table()] if any(spec.measures for spec in specs) else []
     return [PARTICIPANTS, DISCHARGE_MEDICATIONS, *of_forms, *measures, FINDINGS, NOT_DONE]

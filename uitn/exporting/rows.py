@@ -125,6 +125,8 @@ def of_form(table: Table, records: QuerySet[Record]) -> Iterator[Row]:
     assert table.spec
     link: Any = table.spec.model._meta.get_field("record")
     path = link.related_query_name()
+    names = {each.digest: each.name(table.spec.code) for each in table.wordings}
+    named = (When(wording_id=digest, then=Value(name)) for digest, name in names.items() if name)
     sources: dict[str, Any] = {
         "study_id": "participant__study_id",
         "form_id": Cast("pk", CharField()),
@@ -137,6 +139,7 @@ def of_form(table: Table, records: QuerySet[Record]) -> Iterator[Row]:
         "version": "version",
         "wording": "wording_id",
         "updated_at": "updated_at",
+        "wording_name": Case(*named, output_field=CharField()),
     }
     positions = []
     for segment in table.segments:

@@ -21,6 +21,7 @@ from uitn.exporting.rows import Row
 from uitn.records import visibility
 from uitn.records.models import NotDone, Record, wording_of
 from uitn.records.states import Status
+from uitn.records.wordings import in_force
 from uitn.registry.models import Account, Participant, Site
 
 LIVE = tuple(status for status in Status.values if status != Status.VOIDED)
@@ -101,9 +102,14 @@ class Selection:
         digests = self.records().order_by("wording_id").values_list("wording_id", flat=True)
         return [wording_of(digest) for digest in digests.distinct()]
 
+    def _form_tables(self, spec: FormSpec) -> list[Table]:
+        found = self.records().filter(form=spec.code).order_by("wording_id")
+        used = map(wording_of, found.values_list("wording_id", flat=True).distinct())
+        return layout.form_tables(spec, list(used), in_force(spec))
+
     @cached_property
     def _whole_tables(self) -> dict[str, Table]:
-        return {table.name: table for table in layout.tables(self.specs, self.wordings)}
+        return {table.name: table for table in layout.tables(self.specs, of_form=self._form_tables)}
 
     @cached_property
     def tables(self) -> list[Table]:

@@ -21,7 +21,7 @@ from uitn.crf.typed import Document
 from uitn.importing import matching
 from uitn.importing.lines import Alteration, Line, spelled_out
 from uitn.importing.sources import Incoming
-from uitn.records import history, states, storage
+from uitn.records import history, states, storage, wordings
 from uitn.records.casebook import Casebook, LiveForm
 from uitn.records.errors import Declined
 from uitn.records.findings import Ledger, identity
@@ -57,7 +57,8 @@ class FormPlanner:
         if named and named.record.form != spec.code:
             raise Declined(f"Its id is that of her {named.record.form}.")
         form = named or self._match(spec, document, envelope)
-        wording = wording_of(form.record.wording_id) if form and form.record.wording_id else None
+        digest = form.record.wording_id if form else None
+        wording = wording_of(digest) if digest else wordings.in_force(spec)
         if form:
             layout, answers = spec.layout(wording), form.reading.answers
             document = matching.merged(layout, answers, document, incoming.absent)

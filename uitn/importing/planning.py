@@ -16,6 +16,7 @@ from uitn.importing import participants
 from uitn.importing.forms import FormPlanner
 from uitn.importing.lines import Line, Outcome, file_order
 from uitn.importing.moving import Move
+from uitn.importing.moving_setup import plan_setup
 from uitn.importing.roster import Roster, read_uuid
 from uitn.importing.sources import Fault, Incoming, Place, Sources
 from uitn.records import arrivals, locking, visibility
@@ -103,6 +104,7 @@ class _Planner:
 
     def run(self, progress: Progress) -> Plan:
         sources, lines = self.sources, self.plan.lines
+        lines += plan_setup(sources.study or {}) if self.move else ()
         lines += map(self.roster.site, sources.sites)
         lines += map(self.roster.staff, sources.staff)
         lines += self._sort_participants()

@@ -16,4 +16,6 @@ class RecordsConfig(AppConfig):
     name = "uitn.records"
 
     def ready(self) -> None:
+        from uitn.records import expectations  # noqa: F401 (it declares a setting)
+
         connection_created.connect(_use_real_variable_limit)

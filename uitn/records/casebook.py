@@ -17,7 +17,7 @@ from uitn.crf.checking import Checked, Reading, check, rules_of
 from uitn.crf.findings import Severity
 from uitn.crf.rules import Context, OtherForm
 from uitn.crf.staff import Staffing
-from uitn.records import expectations, history, storage
+from uitn.records import expectations, history, storage, study_settings
 from uitn.records.edition import current_edition
 from uitn.records.findings import Ledger
 from uitn.records.models import Attribution, Record, Standing, StoredFinding
@@ -42,7 +42,8 @@ class Casebook:
         self.participant = participant
         hers = Record.objects.filter(participant_id=participant.pk)  # none, in a preview's new one
         live = hers.exclude(status=Status.VOIDED)
-        records = list(live.order_by("created_at", "id"))
+        records = list(live.annotate(**study_settings.brought_along()).order_by("created_at", "id"))
+        self.settings = study_settings.stored(*records, participant)
         ids = [record.pk for record in records]
         findings: dict[UUID, list[StoredFinding]] = defaultdict(list)
         for finding in StoredFinding.objects.filter(record__in=ids).order_by("id"):
@@ -79,6 +80,7 @@ class Casebook:
             staffing=self._staffing(own, chosen or {}),
             before=before,
             raised={(f.rule, f.row) for f in own.ledger.current} if own else frozenset(),
+            settings=self.settings,
         )
 
     def recheck(self, act: Act, fresh: Mapping[LiveForm, Checked] | None = None) -> Standing:
@@ -158,7 +160,8 @@ class Casebook:
         participant.standing = standing
         standing.save()
         records = (form.record for form in self.forms)
-        expectations.store(participant, verdict, dict(zip(records, assessed, strict=True)), act)
+        forms = dict(zip(records, assessed, strict=True))
+        expectations.store(participant, verdict, forms, act, self.settings)
         return standing
 
 

@@ -11,17 +11,28 @@ from uitn.audit.trail import Act
 from uitn.crf import catalogue
 from uitn.crf.catalogue import Assessed, Eligibility, FormSpec, Verdict
 from uitn.crf.schedule import Course
+from uitn.crf.settings import Setting, Topic, Values, declare
+from uitn.records import study_settings
 from uitn.records.models import Expectation, Outcome, Record
 from uitn.records.participant_trail import NOT_DONE, log
 from uitn.records.visibility import visible_expectations
 from uitn.registry.models import Account, Participant
 
 EXPIRING_DAYS = 30
+_EXPIRING = declare(
+    Setting(
+        "expiring_days",
+        Topic.WINDOWS,
+        "A baseline diary is listed as expiring for its last",
+        EXPIRING_DAYS,
+        "days",
+    )
+)
 
 
-def states_on(day: date) -> dict[str, Q]:
+def states_on(day: date, expiring_days: int = EXPIRING_DAYS) -> dict[str, Q]:
     """Exactly one of these holds for each expectation."""
-    awaited, soon = Q(outcome=Outcome.AWAITED), day + timedelta(EXPIRING_DAYS)
+    awaited, soon = Q(outcome=Outcome.AWAITED), day + timedelta(expiring_days)
     ahead = awaited & Q(closes_on__gte=day)
     return {
         "overdue": awaited & Q(closes_on__lt=day),
@@ -35,7 +46,7 @@ def states_on(day: date) -> dict[str, Q]:
 
 def expected_today(user: Account, *states: str) -> QuerySet[Expectation]:
     """Those in any of these states, or all, each with its `state`; the most pressing first."""
-    conditions = states_on(timezone.localdate())
+    conditions = states_on(timezone.localdate(), _EXPIRING.of(study_settings.stored()))
     state = Case(*(When(holds, then=Value(name)) for name, holds in conditions.items()))
     wanted = Q(*(conditions[name] for name in states), _connector=Q.OR)
     found = visible_expectations(user).filter(wanted)
@@ -88,15 +99,19 @@ def store(
     standing: Verdict,
     forms: Mapping[Record, Assessed],
     act: Act | None = None,
+    settings: Values | None = None,
 ) -> None:
     """Two queries, and a write for each expectation that has changed."""
     stored = {each.form: each for each in participant.expectations.all()}
     marks = participant.not_done.filter(withdrawn_at=None)
     marked = dict(marks.values_list("form", "finished_copies"))
     enrolled_on, facts = timezone.localdate(participant.enrolled_at), participant.facts
+    settings = study_settings.stored() if settings is None else settings
     for spec in catalogue.forms_of(participant.trial):
         records = [record for record in forms if record.form == spec.code]
-        course = Course(enrolled_on, facts, standing, [forms[record] for record in records])
+        course = Course(
+            enrolled_on, facts, standing, [forms[record] for record in records], settings
+        )
         if marked.get(spec.code) not in (None, sum(record.finished for record in records)):
             withdraw_mark(act or Act(None), participant, spec)
             del marked[spec.code]

@@ -16,7 +16,7 @@ from uitn.crf.findings import Severity
 from uitn.crf.layout import Layout
 from uitn.crf.models import ItemModel
 from uitn.crf.wording import Wording, current_wording
-from uitn.records import seals  # noqa: F401 (Django finds its models through this module)
+from uitn.records import seals, study_models  # noqa: F401 (Django finds their models here)
 from uitn.records.states import FINISHED, Status
 from uitn.registry.models import Participant, Staff
 
@@ -25,7 +25,7 @@ HAS_DEVIATION = Q(deviation_by__gt="")
 
 
 class WordingVersion(models.Model):
-    """The provisional labels and code lists as they stood when some form was keyed."""
+    """The labels and code lists as they stood when some form was keyed."""
 
     digest = models.CharField(max_length=16, primary_key=True)
     text = models.TextField()
@@ -104,6 +104,10 @@ class Record(models.Model):
     @property
     def layout(self) -> Layout:
         return self.spec.layout(wording_of(self.wording_id))
+
+    @property
+    def wording_name(self) -> str:
+        return wording_of(self.wording_id).name(self.form)
 
     @property
     def finished(self) -> bool:

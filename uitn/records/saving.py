@@ -12,13 +12,13 @@ from uitn.crf import checking
 from uitn.crf.catalogue import FormSpec
 from uitn.crf.findings import Finding, Severity
 from uitn.crf.rules import counted
-from uitn.crf.wording import current_wording
-from uitn.records import history, meanwhile, states, storage
+from uitn.crf.wording import Wording
+from uitn.records import history, meanwhile, states, storage, wordings
 from uitn.records.acts import actor, advance, reread
 from uitn.records.casebook import Casebook, LiveForm
 from uitn.records.errors import Declined, NeedsConfirmation, check_reason
 from uitn.records.findings import Ledger
-from uitn.records.models import Record, StoredFinding, WordingVersion, wording_of
+from uitn.records.models import Record, StoredFinding, wording_of
 from uitn.records.not_done import withdraw_mark
 from uitn.records.proposals import Envelope, Proposal, propose
 from uitn.records.revising import store_answers
@@ -79,7 +79,8 @@ def save_form(
     envelope = Envelope.of(document)
     named = Record.objects.filter(pk=envelope.id).first() if envelope.id else None
     # Reading is most of the work, and needs no lock.
-    reading = checking.read(spec, document, wording_of(named.wording_id) if named else None)
+    wording = wording_of(named.wording_id) if named else wordings.in_force(spec)
+    reading = checking.read(spec, document, wording)
     with trail.writing():
         casebook = Casebook(reread(act, participant.pk, Right.KEY))
         require_sight(actor(act), casebook.participant, spec.code)
@@ -90,7 +91,7 @@ def save_form(
         edited = not proposal.changes_nothing
         if edited:
             _admit(act, proposal)
-        form = proposal.stored or _start(act, casebook, proposal)
+        form = proposal.stored or _start(act, casebook, proposal, wording)
         changed = _store(act, form, proposal, confirmed, edited, complete=complete, reopen=reopen)
         casebook.recheck(act, {form: proposal.checked})
         then()
@@ -124,11 +125,10 @@ def _admit(act: Act, proposal: Proposal) -> None:
     check_reason(act.reason, "changing a complete form" if record and record.finished else "")
 
 
-def _start(act: Act, casebook: Casebook, proposal: Proposal) -> LiveForm:
-    spec, wording = proposal.checked.spec, current_wording()
-    WordingVersion.objects.bulk_create(
-        [WordingVersion(digest=wording.digest, text=wording.text)], ignore_conflicts=True
-    )
+def _start(act: Act, casebook: Casebook, proposal: Proposal, wording: Wording) -> LiveForm:
+    spec = proposal.checked.spec
+    wordings.log_file()
+    wordings.keep(wording)
     record = Record(
         id=UUID(proposal.envelope.id) if proposal.envelope.id else uuid4(),
         participant=casebook.participant,

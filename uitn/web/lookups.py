@@ -2,6 +2,7 @@
 
 from uuid import UUID
 
+from django.db.models import Subquery
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
@@ -22,10 +23,11 @@ def account(request: HttpRequest, right: Right | None = None) -> Account:
 
 
 def participant_or_404(
-    request: HttpRequest, study_id: str, right: Right = Right.SEE
+    request: HttpRequest, study_id: str, right: Right = Right.SEE, **along: Subquery
 ) -> Participant:
     user = account(request)
-    found = get_object_or_404(visible_participants(user).select_related("site"), study_id=study_id)
+    visible = visible_participants(user).select_related("site").annotate(**along)
+    found = get_object_or_404(visible, study_id=study_id)
     user.require(right, found.site_id)
     return found
 

@@ -1,12 +1,14 @@
 """A day of section D, and its events."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 from uitn.crf.answers import Answers
 from uitn.crf.codes import MISSING, YES
 from uitn.crf.rules import Context, Findings, RuleSet
-from uitn.crf.times import HOUR, NOON
+from uitn.crf.settings import CLOCK, Setting, Topic, declare
+from uitn.crf.times import DAY, HOUR, NOON
 
 rules = RuleSet()
 
@@ -15,6 +17,34 @@ MOST_USUAL_PADS = 20
 EARLY_MORNING_ENDS = 6 * HOUR
 EVENING_STARTS = 17 * HOUR
 _EVENT_VALUES = ("urgency", "voided", "leaked", "accident")
+
+
+def _threshold(key: str, label: str, default: int, unit: str, rule: str) -> Setting:
+    least, most = (0, DAY - 1) if unit == CLOCK else (1, 999)
+    return Setting(key, Topic.WARNINGS, label, default, unit, least, most, rule)
+
+
+_VOID = declare(
+    _threshold("largest_void", "Largest usual void", LARGEST_USUAL_VOID, "oz", "large-void")
+)
+_PADS = declare(
+    _threshold("most_pads", "Most usual pads or diapers", MOST_USUAL_PADS, "a day", "many-pads")
+)
+_WAKING = declare(_threshold("late_waking", "Waking is late from", NOON, CLOCK, "late-waking"))
+_DAYTIME = declare(
+    _threshold(
+        "daytime_from", "Bedtime is unusual from", EARLY_MORNING_ENDS, CLOCK, "daytime-bedtime"
+    )
+)
+_EVENING = declare(
+    replace(
+        _DAYTIME,
+        key="evening_from",
+        label="Bedtime is usual again from",
+        default=EVENING_STARTS,
+        not_below=_DAYTIME,
+    )
+)
 
 
 def _events(form: Answers) -> Iterator[Answers]:
@@ -93,19 +123,21 @@ def empty_event(form: Answers, context: Context) -> Findings:
 @rules.warning("large-void", "Void is unusually large")
 def large_void(form: Answers, context: Context) -> Findings:
     """A void is 32 oz or less."""
+    most = _VOID.of(context.settings)
     for event in _events(form):
-        if (event.known("voided") or 0) > LARGEST_USUAL_VOID:
-            text = f"{event['voided']} oz is over {LARGEST_USUAL_VOID} oz. Was it millilitres?"
+        if (event.known("voided") or 0) > most:
+            text = f"{event['voided']} oz is over {most} oz. Was it millilitres?"
             yield event.flag("voided", text)
 
 
 @rules.warning("many-pads", "Unusually many pads or diapers")
 def many_pads(form: Answers, context: Context) -> Findings:
     """A day has at most 20 pads, and at most 20 diapers."""
+    most = _PADS.of(context.settings)
     for day in form.rows("days"):
         for name in ("pads", "diapers"):
-            if (day.known(name) or 0) > MOST_USUAL_PADS:
-                text = f"{day[name]} {name} in a day is over {MOST_USUAL_PADS}. Check the paper."
+            if (day.known(name) or 0) > most:
+                text = f"{day[name]} {name} in a day is over {most}. Check the paper."
                 yield day.flag(name, text)
 
 
@@ -113,7 +145,8 @@ def many_pads(form: Answers, context: Context) -> Findings:
 def late_waking(form: Answers, context: Context) -> Findings:
     """She woke before noon."""
     for day in form.rows("days"):
-        if (day.known("wake_time") or 0) >= NOON:
+        woke = day.known("wake_time")
+        if woke is not None and woke >= _WAKING.of(context.settings):
             text = f"{day.shown('wake_time')} is a late time to wake. Check AM and PM."
             yield day.flag("wake_time", text)
 
@@ -121,7 +154,8 @@ def late_waking(form: Answers, context: Context) -> Findings:
 @rules.warning("daytime-bedtime", "Bedtime is in the daytime")
 def daytime_bedtime(form: Answers, context: Context) -> Findings:
     """Bedtime is not from 6:00 AM to 4:59 PM."""
+    daytime = range(_DAYTIME.of(context.settings), _EVENING.of(context.settings))
     for day in form.rows("days"):
-        if EARLY_MORNING_ENDS <= (day.known("bedtime") or 0) < EVENING_STARTS:
+        if (bedtime := day.known("bedtime")) is not None and bedtime in daytime:
             text = f"{day.shown('bedtime')} is an unusual bedtime. Check AM and PM."
             yield day.flag("bedtime", text)

@@ -3,10 +3,22 @@
 from uitn.crf.answers import Answers
 from uitn.crf.codes import MISSING, NO, NO_DATE
 from uitn.crf.rules import Context, Findings, RuleSet
+from uitn.crf.settings import Setting, Topic, declare
 
 rules = RuleSet()
 
 LARGEST_USUAL_DRINK = 64
+_DRINK = declare(
+    Setting(
+        "largest_drink",
+        Topic.WARNINGS,
+        "Largest usual drink",
+        LARGEST_USUAL_DRINK,
+        "oz",
+        most=999,
+        rule="large-drink",
+    )
+)
 INTAKE_DAYS = {"first_intake_on": "first_drinks", "second_intake_on": "second_drinks"}
 
 
@@ -49,9 +61,10 @@ def intake_day_unmeasured(form: Answers, context: Context) -> Findings:
 @rules.warning("large-drink", "Drink is unusually large")
 def large_drink(form: Answers, context: Context) -> Findings:
     """A drink is 64 oz or less."""
+    most = _DRINK.of(context.settings)
     for drink in _drinks(form):
-        if (drink.known("ounces") or 0) > LARGEST_USUAL_DRINK:
-            text = f"{drink['ounces']} oz is over {LARGEST_USUAL_DRINK} oz. Was it millilitres?"
+        if (drink.known("ounces") or 0) > most:
+            text = f"{drink['ounces']} oz is over {most} oz. Was it millilitres?"
             yield drink.flag("ounces", text)
 
 

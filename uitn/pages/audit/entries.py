@@ -15,12 +15,13 @@ from uitn.audit.models import Change, TrailEntry
 from uitn.crf.layout import Layout
 from uitn.pages.audit.items import Target
 from uitn.pages.wording import changes_shown, registry_changes_shown
-from uitn.records import history, participant_trail
+from uitn.records import history, participant_trail, wordings
 from uitn.records.models import Record
 from uitn.records.visibility import visible_participants, visible_records
 from uitn.registry.models import Account, Participant
 from uitn.review.changes import lines_of, place_and_label, staff_names
 from uitn.review.past_rows import rows_changed
+from uitn.study import rewording, setting
 
 LINES_SHOWN = 6
 HEADINGS = (
@@ -90,6 +91,13 @@ class Shown:
             ]
         if self.entry.subject == participant_trail.SUBJECT:
             return changes_shown(self.changes)
+        if self.entry.subject == setting.SUBJECT.kind:
+            return setting.changes_in_words(self.changes)
+        if self.entry.subject in (rewording.SUBJECT, wordings.FILE.kind):
+            return [
+                (c.key.replace("first_day", "first day"), c.old or "", c.new or "")
+                for c in self.changes
+            ]
         return list(registry_changes_shown(self.changes))
 
     @property

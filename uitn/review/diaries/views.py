@@ -13,14 +13,15 @@ from uitn.crf.answers import Answers
 from uitn.crf.catalogue import FormSpec
 from uitn.crf.measures import Measure
 from uitn.diary import timeline
-from uitn.diary.change import THRESHOLD, Change
+from uitn.diary.change import HIDE_CHANGE, THRESHOLD, Change
 from uitn.diary.codes import VALID
 from uitn.diary.measures import ACCIDENTS_PER_WEEK
-from uitn.records import storage
+from uitn.records import storage, study_settings
 from uitn.records.models import Record
 from uitn.records.states import FINISHED
 from uitn.records.visibility import hidden_records, visible_records
 from uitn.registry.models import Account, Participant
+from uitn.registry.roles import Right
 from uitn.review.diaries.marks import LEGEND
 from uitn.review.diaries.picture import Picture
 from uitn.web.lookups import account, participant_or_404
@@ -82,10 +83,14 @@ def _place(diary: Measured) -> list[date]:
     return [diary.answers[name] or date.min for name in diary.record.spec.repeat_key]
 
 
+def _follow_up(her: Participant) -> FormSpec | None:
+    return next((spec for spec in catalogue.forms_of(her.trial) if spec.baseline), None)
+
+
 def comparison(user: Account, her: Participant) -> Comparison | None:
-    """None if her trial has no form with a baseline."""
-    later = next((spec for spec in catalogue.forms_of(her.trial) if spec.baseline), None)
-    if later is None:
+    """None if her trial has no form with a baseline, or the study hides this from the user."""
+    later = _follow_up(her)
+    if later is None or (not user.may(Right.MANAGE) and HIDE_CHANGE.of(study_settings.stored())):
         return None
     hidden = set(hidden_records(user).filter(participant=her).values_list("form", flat=True))
     found = visible_records(user).filter(
@@ -110,8 +115,8 @@ def measures_of(record: Record, answers: Answers) -> dict[str, Any]:
 
 def diaries(request: HttpRequest, study_id: str) -> HttpResponse:
     her = participant_or_404(request, study_id)
-    compared = comparison(account(request), her)
-    if compared is None:
+    if _follow_up(her) is None:
         raise Http404
+    compared = comparison(account(request), her)
     context = {"participant": her, "comparison": compared, "legend": LEGEND}
     return render(request, "diaries/compared.html", context)

@@ -6,9 +6,11 @@ from django.core.management import BaseCommand, CommandParser, call_command
 from django.db import connection
 
 from uitn import environment, serving
+from uitn.audit import trail
 from uitn.audit.chain import require_key
 from uitn.crf.wording import current_wording
 from uitn.demo import ground
+from uitn.records import wordings
 from uitn.registry.models import Account
 
 
@@ -38,6 +40,9 @@ class Command(BaseCommand):
             self._say_what_hosts_share()
         if not Account.objects.filter(is_administrator=True, is_active=True).exists():
             self._ask_for_administrator()
+        if trail.head().number:  # An entry would keep a backup out of a study not yet begun.
+            with trail.writing():
+                wordings.log_file()
         serving.serve(host, port, workers)
 
     def _say_what_hosts_share(self) -> None:
