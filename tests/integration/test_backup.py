@@ -32,7 +32,7 @@ from uitn.backups.saving import back_up
 from uitn.backups.tables import Table
 from uitn.commands.management.commands import restore as restore_command
 from uitn.crf.wording import current_wording
-from uitn.records import participants
+from uitn.records import participants, study_settings
 from uitn.registry.models import Account, Certification, Participant, Site
 
 FIXTURES = sorted(expectation.FOLDER.glob("*.uitn"))
@@ -109,6 +109,7 @@ class TestRestored:
         assert VERIFIED in run("verify")
         assert (schema.pending(), triggers.missing()) == ([], [])
         assert current_wording().label("F21", "B2a") == "Strain, or “push”"
+        assert study_settings.stored() == {"hide_change": 0}
         assert (settings.DATA_DIR / "demo-study").exists()
 
     def test_without_the_key_it_says_so_and_none_is_made(self, restored):
