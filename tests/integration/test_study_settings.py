@@ -39,7 +39,8 @@ URL = "/study/settings/"
 def send(client, response, url, typed=None, save=False):
     """Post the page's form as a browser would."""
     (form,) = html.fromstring(response.content).xpath("//main//form")
-    data = {name: value or "" for name, value in form.form_values()} | (typed or {})
+    blanks = dict.fromkeys(form.xpath(".//input[@type!='checkbox']/@name"), "")
+    data = blanks | dict(form.form_values()) | (typed or {})
     if save:
         (data["save"],) = form.xpath(".//button[@name='save']/@value")
     return client.post(url, {name: value for name, value in data.items() if value is not None})

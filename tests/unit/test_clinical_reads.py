@@ -24,7 +24,7 @@ EXCEPTIONS = {
     # No clinical value is read.
     "backups.logbook": ("TrailEntry", "Only the entries of backups."),
     "accounts": ("TrailEntry", "Only the entries of logins and accounts."),
-    "study.verifying": ("TrailEntry", "Only when the trail began."),
+    "study.verifying": ("TrailEntry any", "Only when the trail began, and a migration ran."),
     "audit.trail": ("TrailEntry", "Whether the trail has begun."),
     "pages.admin.base": ("TrailEntry", "Only the entries of the registry."),
     "pages.seal_panels": ("TrailEntry", "Only the entries of the study's lock."),
