@@ -48,7 +48,7 @@ def test_each_number_is_that_of_the_rows_it_links_to(study, diary, client_of, se
     assert counted(client) == {
         "statuses": {str(study.site): [0, 0, 1, 1]},
         "ages": {"8–30 days": [1, 0, 0]},
-        "rules": {"large-void": [0, 1, 0], "required": [1, 0, 0]},
+        "rules": {"Void is unusually large": [0, 1, 0], "Required item is blank": [1, 0, 0]},
         "delays": {"1–3 days": [1], "8–14 days": [1]},
     }
     page = client.get(URL)

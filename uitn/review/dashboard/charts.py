@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, count
+from textwrap import wrap
 
 MOST_STEPS = 5
 BAR_PITCH, AXIS_HEIGHT = 30, 24  # pixels
@@ -30,6 +31,11 @@ class Bar:
     @property
     def total(self) -> int:
         return sum(cell.count for cell in self.cells)
+
+    @property
+    def lines(self) -> list[str]:
+        """The label, as it fits beside a bar."""
+        return wrap(self.label, 28, max_lines=2, placeholder="…")
 
 
 @dataclass(frozen=True)

@@ -247,7 +247,7 @@ def thread(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect(onward or query)
         except Declined as declined:
             form.add_error(None, str(declined))
-    context = {
+    context: dict[str, Any] = {
         "query": query,
         "record": query.record,
         "participant": query.whose,
