@@ -95,6 +95,8 @@ ACCESS = {
     "study/settings/": page(MANAGER),
     "study/wording/": page(MANAGER),
     "study/wording/<form:slug>/": page(MANAGER),
+    "study/checks/": only(GET=(MANAGER, 200)),
+    "study/checks/write/": page(MANAGER),
     "study/lock/": page(MANAGER, post=302),
     "study/unlock/": page(MANAGER, 302, 200),
     # Queries and double entry
@@ -142,6 +144,7 @@ ACCESS = {
     "api/forms/validate": only(POST=(HER_READERS, 200)),
     "api/forms/<id>": only(GET=(HER_READERS, 200), PUT=(HER_KEYERS, 200)),
     "api/forms/<id>/complete": only(POST=(HER_KEYERS, 409)),
+    "api/checks": only(GET=(CLINICAL, 200)),
     "api/findings": only(GET=(CLINICAL, 200)),
     "api/findings/<id>": only(GET=(HER_READERS, 200)),
     "api/findings/<id>/confirm": only(POST=(HER_KEYERS, 200)),

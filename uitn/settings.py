@@ -40,6 +40,7 @@ INSTALLED_APPS = [
     "uitn.review.queries",
     "uitn.abstraction",
     "uitn.entry",
+    "uitn.checks",
     "uitn.accounts",
     "uitn.records",
     "uitn.jobs",

@@ -12,6 +12,7 @@ urlpatterns = [
     path("", include("uitn.review.double_entry.urls")),
     path("", include("uitn.printing.urls")),
     path("", include("uitn.study.urls")),
+    path("", include("uitn.checks.urls")),
     path("", include("uitn.api.urls")),
     path("", include("uitn.importing.urls")),
     path("", include("uitn.job_pages.urls")),

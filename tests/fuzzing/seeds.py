@@ -6,6 +6,7 @@ import json
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from tests import documents, notes
+from tests.checks import CONDITIONS
 from tests.fuzzing.targets import NEXT_FILE, as_workbook
 from uitn.crf import catalogue
 from uitn.crf.typed import flatten
@@ -101,6 +102,7 @@ def seeds():
             "sep=;\ncode;name\n01;Café\n".encode("cp1252"),
         ],
         "workbooks": _BOOKS,
+        "conditions": [*CONDITIONS, "{pads} pads on {date}, {F216.E5} {measures.nocturia}"],
         "her_diary": [_HER_DIARY, _HER_DIARY.replace(",", ";")],
         "notes": [note for note, _ in notes.labelled("development-a.csv")[::4]],
     }

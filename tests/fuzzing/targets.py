@@ -10,8 +10,11 @@ from zipfile import ZipFile
 
 from openpyxl import Workbook
 
+from tests.checks import RESIDUAL
+from tests.documents import f206
 from uitn.abstraction.notes import suggest
 from uitn.abstraction.sheets import abstract_file
+from uitn.checks.definitions import Unsound, read_definition
 from uitn.crf import catalogue, checking
 from uitn.crf.facts import FACT_ITEMS
 from uitn.crf.files import UnreadableFile, decode, documents_in, one_object
@@ -163,7 +166,36 @@ def notes(data):
     assert all(words and words in note for words in suggest(note).words)
 
 
+def conditions(data):
+    """Any text as a check's condition and as its message gives a rule that runs, or a fault."""
+    row = RESIDUAL | {"form": "F206", "item": "D.pads", "when": "pads > 0", "message": "{pads}"}
+    for column in ("when", "message"):
+        try:
+            rule = read_definition(row | {column: _text(data)}).rule()
+        except Unsound as unsound:
+            faults = unsound.faults
+        else:
+            faults = None
+            assert all(finding.message for finding in rule.check(_diary(), CONTEXT))
+        assert faults is None or list(faults) == [column]
+
+
+@cache
+def _diary():
+    return checking.read(catalogue.forms["F206"], f206()).answers
+
+
 TARGETS = {
     each.__name__: each
-    for each in (values, documents, paths, joining, uploads, workbooks, her_diary, notes)
+    for each in (
+        values,
+        documents,
+        paths,
+        joining,
+        uploads,
+        workbooks,
+        her_diary,
+        notes,
+        conditions,
+    )
 }

@@ -42,6 +42,7 @@ class Finding(BaseModel):
     basis: str = Field(description="Stands for the values that the rule read.")
     opened_at: datetime
     accepted: Acceptance | None = Field(description="Its confirmation or waiver.")
+    closed_because: str | None = Field(None, description="Why it closed, if it was not mended.")
 
 
 class FindingPage(paging.Page[Finding]):
@@ -100,6 +101,7 @@ def shown(finding: StoredFinding) -> Finding:
         basis=finding.basis,
         opened_at=finding.opened_at,
         accepted=accepted,
+        closed_because=finding.closed_because or None,
     )
 
 

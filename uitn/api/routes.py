@@ -10,7 +10,16 @@ from ninja import NinjaAPI
 from ninja.operation import Operation
 from ninja.security import HttpBearer
 
-from uitn.api import document_schemas, errors, exports, findings, forms, participants, queries
+from uitn.api import (
+    checks,
+    document_schemas,
+    errors,
+    exports,
+    findings,
+    forms,
+    participants,
+    queries,
+)
 from uitn.api.inputs import BodyParser
 from uitn.api.middleware import ROOT
 from uitn.web.lookups import account
@@ -31,7 +40,7 @@ class Api(NinjaAPI):
 api = Api(
     title="UITN DMS",
     version="1",
-    description="Participants, forms, findings, queries and exports.",
+    description="Participants, forms, findings, checks, queries and exports.",
     urls_namespace="api",
     auth=Token(),
     parser=BodyParser(),
@@ -39,7 +48,7 @@ api = Api(
     openapi_url=None,
     docs_url=None,
 )
-for part in (participants, forms, findings, queries, exports):
+for part in (participants, forms, findings, checks, queries, exports):
     api.add_router("", part.router)
 for kind in errors.EXPECTED:
     api.add_exception_handler(kind, errors.respond)

@@ -58,7 +58,7 @@ def check(reading: Reading, context: Context) -> Checked:
     spec, form = reading.spec, reading.answers
     findings = reading.findings + [
         rule.found(finding)
-        for rule in rules_of(spec)
+        for rule in (*rules_of(spec), *context.checks.get(spec.code, ()))
         if rule.check
         for finding in rule.check(form, context)
     ]

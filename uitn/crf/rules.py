@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterator, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -39,6 +39,7 @@ class Context:
     before: Answers | None = None  # the form as it is stored
     raised: Set[tuple[str, str]] = frozenset()  # its stored findings, by rule and row id
     settings: Values = field(default_factory=dict)
+    checks: Mapping[str, Sequence[Rule]] = field(default_factory=dict)  # the study's own, by form
 
     def other_forms(self, code: str) -> list[OtherForm]:
         return [other for other in self.others or () if other.code == code]
@@ -55,6 +56,7 @@ class Rule:
     check: Check | None = None  # None for the rules that reading a document applies
     bears_on_verdict: bool = True
     title: str = ""  # what is wrong, in a few words for people
+    other_forms: frozenset[str] = frozenset()  # the codes of those that a study's check reads
 
     def found(self, finding: Finding) -> Finding:
         finding.rule = self.name

@@ -12,7 +12,7 @@ from uitn.audit.trail import Act
 from uitn.crf import catalogue
 from uitn.crf.catalogue import Trial
 from uitn.crf.samples import Deed, Happening
-from uitn.demo import casting, network, queries, sealing
+from uitn.demo import casting, checks, network, queries, sealing
 from uitn.demo.casting import Part
 from uitn.demo.her_diary import abstract_if_plain
 from uitn.demo.network import VIA, Network, Scene
@@ -100,6 +100,7 @@ def fill(size: int, password: str) -> None:
         study.to_withdraw.withdrawn_from = today - timedelta(_WITHDRAWN_DAYS_AGO)
         reason = "The refresher course was not taken in time."
         register(Act(study.admin, reason, VIA, evening), study.to_withdraw)
+        checks.switch_on(study, evening + timedelta(minutes=5))
         key_twice(study, evening + timedelta(minutes=10))
         sealing.seal(study, evening + timedelta(hours=2))
 

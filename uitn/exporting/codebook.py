@@ -1,7 +1,7 @@
 """The codebook: every column of an export in words, as a page and as tables for programs."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from shutil import copyfile
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
+from uitn.checks import stored
 from uitn.crf import catalogue
 from uitn.crf.checking import GENERAL_RULES
 from uitn.crf.manual import FormEntry, ItemEntry, describe_form, describe_rule, kind_name
@@ -128,9 +129,18 @@ def chapters(tables: Sequence[Table], settings: Values | None = None) -> Iterato
         )
 
 
+def _with_checks(book: Iterable[Chapter]) -> Iterator[Chapter]:
+    checks = stored.rules()
+    for chapter in book:
+        if form := chapter.form:
+            own = (describe_rule(rule) for rule in checks.get(form.code, ()))
+            chapter = replace(chapter, form=replace(form, rules=[*form.rules, *own]))
+        yield chapter
+
+
 def contents(selection: Selection) -> dict[str, Any]:
     return {
-        "chapters": list(chapters(selection.tables, study_settings.stored())),
+        "chapters": list(_with_checks(chapters(selection.tables, study_settings.stored()))),
         "general_rules": [describe_rule(rule) for rule in GENERAL_RULES],
         "deidentified": selection.deidentify,
     }

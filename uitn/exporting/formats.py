@@ -40,7 +40,7 @@ FORMATS = {
             "csv",
             "CSV",
             "A file for each table, with scripts for R and Python",
-            ("csv_files.write", "codebook.write_scripts"),
+            ("csv_files.write", "checks_table.write", "codebook.write_scripts"),
         ),
         Format("xlsx", "Excel", "A sheet for each table", ("workbook.write",), one_file=True),
         Format("xpt", "SAS", "Transport files, version 5", ("sas.write",)),

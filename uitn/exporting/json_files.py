@@ -11,7 +11,7 @@ from django.db.models import Exists, OuterRef, Q
 
 from uitn.crf.findings import Severity
 from uitn.crf.typed import Document
-from uitn.exporting import layout
+from uitn.exporting import checks_table, layout
 from uitn.exporting.rows import batches
 from uitn.exporting.selection import Selection
 from uitn.records.models import Attribution, FindingState, Record, StoredFinding
@@ -119,6 +119,8 @@ def _participants(selection: Selection) -> Iterator[Document]:
 def _study(selection: Selection) -> Document:
     study: Document = {"format": FORMAT, "id": uuid4(), "selection": selection.described()}
     study["wordings"] = {wording.digest: wording.forms for wording in selection.wordings}
+    if checks := checks_table.rows(selection):
+        study["checks"] = checks
     if selection.deidentify:
         return study
     study |= carried()

@@ -9,6 +9,7 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from uitn.crf.times import DAY, show_time
+from uitn.exporting import checks_table
 from uitn.exporting.columns import Column, Type
 from uitn.exporting.layout import Table
 from uitn.exporting.rows import Row
@@ -75,3 +76,6 @@ def write(selection: Selection, folder: Path) -> None:
         with Workbook(folder / FILE, options) as book:
             for table in selection.tables:
                 add_sheet(book, table, selection.rows(table))
+            if checks := checks_table.rows(selection):
+                cells = [[each[name] or None for name in each] for each in checks]
+                add_sheet(book, checks_table.CHECKS, cells)

@@ -17,7 +17,7 @@ from uitn.importing.models import Preview
 from uitn.importing.sources import Sources
 from uitn.jobs.declaring import Progress, Result, every, job
 from uitn.jobs.models import UNFINISHED, Job
-from uitn.records.background import recheck_soon
+from uitn.records.background import recheck_marked
 from uitn.records.errors import Declined
 
 MOST_BYTES_AT_ONCE = 100_000
@@ -84,7 +84,7 @@ def commit(found: Preview, chosen: dict[str, Any], progress: Progress = _unshown
             seen=previews.marks(found),
             good_only=chosen["good_only"],
             progress=_counting(progress, "Storing", sum(line.writes for line in plan.lines)),
-            recheck=recheck_soon,
+            recheck=recheck_marked,
         )
     except Declined:
         previews.keep(found, _plan(found, sources, progress))

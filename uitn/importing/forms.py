@@ -166,7 +166,7 @@ class FormPlanner:
             return Status.COMPLETE if self.complete and not blocking else record.status
         if not edited:
             return record.status
-        tolerated = {(each.identity, each.basis) for each in form.ledger.blocking}
+        tolerated = self.casebook.tolerated(form)
         brought = any((identity(each), each.basis) not in tolerated for each in blocking)
         return Status.INCOMPLETE if brought else Status.COMPLETE
 

@@ -12,7 +12,7 @@ from uitn.crf import catalogue, kinds
 from uitn.crf.catalogue import FormSpec
 from uitn.crf.document import read_id
 from uitn.crf.texts import read_study_id
-from uitn.importing import participants
+from uitn.importing import participants, study_checks
 from uitn.importing.forms import FormPlanner
 from uitn.importing.lines import Line, Outcome, file_order
 from uitn.importing.moving import Move
@@ -107,6 +107,9 @@ class _Planner:
         lines += plan_setup(sources.study or {}) if self.move else ()
         lines += map(self.roster.site, sources.sites)
         lines += map(self.roster.staff, sources.staff)
+        # A study's confirmations need its checks; other forms are stored as they were previewed.
+        checks = study_checks.plan(self.user, sources.checks, moving=bool(self.move))
+        lines += checks if self.move else []
         lines += self._sort_participants()
         lines += self._sort_forms()
         faults = 0
@@ -120,6 +123,7 @@ class _Planner:
                 if faults > _MOST_FAULTS:
                     line.abridge(_THEN_FOR_EACH_FORM)
             progress("participants", 1)
+        lines += [] if self.move else checks
         if self.move and (sources.study or {}).get("locked") is True and not lock_over(None):
             line = Line("Lock on the study", Place("study.json"))
             lines.append(line.plan(lambda act: locking.lock(act, None), new=True))

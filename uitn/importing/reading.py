@@ -38,7 +38,7 @@ def read(files: Sequence[File]) -> Sources:
     if cause_of_all := [fault for fault in sources.faults if fault.message.endswith(DEIDENTIFIED)]:
         return Sources(faults=cause_of_all)  # or it is buried under a refusal of every study day
     found = (sources.forms, sources.participants, sources.staff, sources.sites, sources.faults)
-    if not any(found) and sources.study is None:
+    if not any(found) and not sources.checks and sources.study is None:
         place = Place(files[0].name if len(files) == 1 else "The files")
         sources.faults.append(Fault(place, "There is no form, participant or staff member here."))
     return sources
@@ -96,7 +96,8 @@ def _add_study(sources: Sources, file: File, text: str) -> None:
         raise UnreadableFile("is that of a second export. Give one at a time.")
     if isinstance(chosen := study.get("selection"), dict) and chosen.get("deidentified"):
         raise UnreadableFile(DEIDENTIFIED)
-    for key, found in (("sites", sources.sites), ("staff", sources.staff)):
+    lists = {"sites": sources.sites, "staff": sources.staff, "checks": sources.checks}
+    for key, found in lists.items():
         listed = study.get(key) or []
         if not isinstance(listed, list) or not all(isinstance(each, dict) for each in listed):
             raise UnreadableFile(f"is damaged: “{key}” must be a list, as it was exported.")

@@ -60,7 +60,8 @@ class Sources:
     faults: list[Fault] = field(default_factory=list)
     notes: list[Fault] = field(default_factory=list)  # only for the user to know
     study: dict[str, Any] | None = None  # the study.json of a JSON export
+    checks: list[Incoming] = field(default_factory=list)  # with the columns of their table
 
     def add(self, other: "Sources") -> None:
-        for name in ("forms", "participants", "staff", "sites", "faults", "notes"):
+        for name in ("forms", "participants", "staff", "sites", "checks", "faults", "notes"):
             getattr(self, name).extend(getattr(other, name))

@@ -8,6 +8,7 @@ from uitn.crf.files import UnreadableFile
 from uitn.crf.kinds import Kind
 from uitn.crf.staff import Skill
 from uitn.exporting import layout
+from uitn.exporting.checks_table import CHECKS
 from uitn.exporting.columns import Column, Role, Type
 from uitn.exporting.layout import Table
 from uitn.exporting.study_days import DAY_ZERO
@@ -45,7 +46,7 @@ _KINDS = {Type.INTEGER: kinds.COUNT, Type.DATE: kinds.DATE, Type.TEXT: kinds.TEX
 
 
 def all_tables() -> list[Table]:
-    return [SITES, STAFF, *layout.tables()]
+    return [SITES, STAFF, CHECKS, *layout.tables()]
 
 
 def _kind(column: Column) -> Kind:

@@ -26,6 +26,10 @@ def sites(given: Given) -> list[Incoming]:
     return [_incoming(given, row) for row in given.table.rows]
 
 
+def checks(given: Given) -> list[Incoming]:
+    return [_incoming(given, row) for row in given.table.rows]
+
+
 def participants(people: Given | None, medications: Given | None) -> list[Incoming]:
     found = [_incoming(people, row) for row in people.table.rows] if people else []
     if not medications:

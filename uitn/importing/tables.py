@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from uitn.crf import catalogue
 from uitn.crf.files import Decoded, UnreadableFile
 from uitn.exporting import json_files, layout
+from uitn.exporting.checks_table import CHECKS
 from uitn.importing import table_forms, table_loaded, table_names, table_registry
 from uitn.importing.sources import Fault, Place, Sources
 from uitn.importing.table_rows import Given
@@ -56,6 +57,8 @@ def joined(given: dict[str, Given]) -> Sources:
         found.staff = table_registry.staff(staff)
     if sites := given.get(table_names.SITES.name):
         found.sites = table_registry.sites(sites)
+    if checks := given.get(CHECKS.name):
+        found.checks = table_registry.checks(checks)
     return found
 
 

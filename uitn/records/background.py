@@ -49,9 +49,15 @@ def recheck_owed(asked: Job, progress: Progress) -> Result:
 
 def recheck_soon(act: Act, participant_pks: Collection[int]) -> int | Job:
     """Call inside the change's transaction. Gives how many forms were rechecked, or the job."""
+    if len(participant_pks) > MOST_AT_ONCE:
+        rechecking.owe(participant_pks)
+    return recheck_marked(act, participant_pks)
+
+
+def recheck_marked(act: Act, participant_pks: Collection[int]) -> int | Job:
+    """`recheck_soon`, for participants who are already marked as owed one."""
     if len(participant_pks) <= MOST_AT_ONCE:
         return rechecking.recheck(act, participant_pks)
-    rechecking.owe(participant_pks)
     # The time makes it a job of its own: one under way may have passed these participants.
     return queue.start(recheck_owed, act.user, since=act.at.isoformat())
 

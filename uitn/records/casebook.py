@@ -1,7 +1,7 @@
 """One participant's live forms together: what rules across forms read, and her standing."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -15,11 +15,11 @@ from uitn.crf import catalogue
 from uitn.crf.catalogue import Assessed
 from uitn.crf.checking import Checked, Reading, check, rules_of
 from uitn.crf.findings import Severity
-from uitn.crf.rules import Context, OtherForm
+from uitn.crf.rules import Context, OtherForm, Rule
 from uitn.crf.staff import Staffing
-from uitn.records import expectations, history, storage, study_settings
+from uitn.records import expectations, history, storage, study_checks, study_settings
 from uitn.records.edition import current_edition
-from uitn.records.findings import Ledger
+from uitn.records.findings import Ledger, identity
 from uitn.records.models import Attribution, Record, Standing, StoredFinding
 from uitn.records.seals import lock_over
 from uitn.records.states import Status
@@ -81,7 +81,24 @@ class Casebook:
             before=before,
             raised={(f.rule, f.row) for f in own.ledger.current} if own else frozenset(),
             settings=self.settings,
+            checks=self._checks,
         )
+
+    @cached_property
+    def _checks(self) -> Mapping[str, Sequence[Rule]]:
+        return study_checks.source.rules()
+
+    def tolerated(self, form: LiveForm) -> set[tuple[tuple[str, str, str], str]]:
+        """The findings, with their bases, that a change to a complete form does not bring.
+
+        They include those of a new check whose recheck has yet to reach the form.
+        """
+        found = {(finding.identity, finding.basis) for finding in form.ledger.blocking}
+        if form.record.finished and (checks := self._checks.get(form.record.form)):
+            own = {rule.name for rule in checks}
+            due = check(form.reading, self.context(form)).findings
+            found |= {(identity(each), each.basis) for each in due if each.rule in own}
+        return found
 
     def recheck(self, act: Act, fresh: Mapping[LiveForm, Checked] | None = None) -> Standing:
         """Run every rule over her forms, and store findings, verdicts and her standing.
@@ -200,11 +217,11 @@ def _store_derived(record: Record, checked: Checked, *, findings_changed: bool) 
 
 
 def _assessed(form: LiveForm, checked: Checked) -> Assessed:
-    harmless = {rule.name for rule in rules_of(checked.spec) if not rule.bears_on_verdict}
+    bearing = {rule.name for rule in rules_of(checked.spec) if rule.bears_on_verdict}
     doubts = [
         finding.message
         for finding in form.ledger.blocking
-        if finding.severity == Severity.ERROR and finding.rule not in harmless
+        if finding.severity == Severity.ERROR and finding.rule in bearing
     ]
     record = form.record
     return Assessed(record.form, checked.answers, record.finished, checked.verdict, doubts)

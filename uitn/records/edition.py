@@ -16,7 +16,7 @@ def current_edition() -> str:
     """A digest of the rules' source, so nobody has to remember to raise a number."""
     declared = [*(spec.model for spec in catalogue.forms.values()), *catalogue.standings.values()]
     tops = (sys.modules[each.__module__.partition(".")[0]] for each in declared)
-    folders = {_UITN / "crf", _UITN / "diary"}
+    folders = {_UITN / "crf", _UITN / "diary", _UITN / "checks" / "language"}
     folders |= {Path(inspect.getfile(top)).parent for top in tops}
     files = [
         _UITN / "records" / "casebook.py",

@@ -11,6 +11,7 @@ from uitn.records.models import FindingState, Record, StoredFinding
 
 _UPDATED = (
     *("path", "severity", "message", "basis", "state", "opened_at", "resolved_at"),
+    "closed_because",
     *("accepted_basis", "accepted_reason", "accepted_by_id", "accepted_at"),
 )
 
@@ -56,7 +57,7 @@ class Ledger:
                 stored = StoredFinding(record=self.record, rule=rule, row=row, key=key)
                 self._all[rule, row, key] = stored
             if gone.pop((rule, row, key), None) is None:
-                stored.opened_at, stored.resolved_at = at, None
+                stored.opened_at, stored.resolved_at, stored.closed_because = at, None, ""
             # What is already stored can no longer be refused.
             refused = finding.severity == Severity.REFUSED
             stored.severity = str(Severity.ERROR if refused else finding.severity)

@@ -171,6 +171,7 @@ class StoredFinding(models.Model):
     state = models.CharField(max_length=10, choices=FindingState)
     opened_at = models.DateTimeField()
     resolved_at = models.DateTimeField(null=True, blank=True)
+    closed_because = models.TextField(blank=True, default="", db_default="")  # unless it was mended
 
     # A waiver or confirmation counts only while its basis is the finding's.
     accepted_basis = models.CharField(max_length=16, blank=True)
@@ -225,6 +226,8 @@ class Standing(models.Model):
     record = models.ForeignKey(Record, models.PROTECT, null=True, blank=True, related_name="+")
     # Something that her rules read has changed since. Any recheck of her stores a new standing.
     recheck_owed = models.BooleanField(default=False, db_default=False, db_index=True)
+    # Likewise, but only a study's own check has changed, which puts no standing in doubt.
+    findings_owed = models.BooleanField(default=False, db_default=False, db_index=True)
 
     def __str__(self) -> str:
         return self.eligibility

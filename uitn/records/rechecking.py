@@ -38,7 +38,8 @@ def owe(participant_pks: Iterable[int]) -> None:
 
 def owed() -> list[int]:
     """The participants who need a recheck, the eligible first, since they are held in doubt."""
-    waiting = Standing.objects.filter(recheck_owed=True).order_by("eligibility", "pk")
+    waiting = Standing.objects.filter(Q(recheck_owed=True) | Q(findings_owed=True))
+    waiting = waiting.order_by("-recheck_owed", "eligibility", "pk")
     return list(waiting.values_list("pk", flat=True))
 
 

@@ -92,7 +92,9 @@ def save_form(
         if edited:
             _admit(act, proposal)
         form = proposal.stored or _start(act, casebook, proposal, wording)
-        changed = _store(act, form, proposal, confirmed, edited, complete=complete, reopen=reopen)
+        changed = _store(
+            act, casebook, form, proposal, confirmed, edited, complete=complete, reopen=reopen
+        )
         casebook.recheck(act, {form: proposal.checked})
         then()
         return Saved(form.record, changed, form.ledger.current)
@@ -145,6 +147,7 @@ def _start(act: Act, casebook: Casebook, proposal: Proposal, wording: Wording) -
 
 def _store(
     act: Act,
+    casebook: Casebook,
     form: LiveForm,
     proposal: Proposal,
     confirmed: list[tuple[Finding, str]],
@@ -158,7 +161,7 @@ def _store(
     answers.renumber()
     storage.settle_row_ids(record, before, answers)
 
-    tolerated = {(finding.identity, finding.basis) for finding in ledger.blocking}
+    tolerated = casebook.tolerated(form)
     ledger.update(proposal.checked.findings, act.at)
     changes = _confirm(act, form, confirmed)
 

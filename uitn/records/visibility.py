@@ -8,6 +8,7 @@ from django.db.models.lookups import Exact
 
 from uitn.audit.models import TrailEntry
 from uitn.crf import catalogue
+from uitn.records import study_checks
 from uitn.records.errors import Declined
 from uitn.records.models import Blindfold, Expectation, Record, Standing, StoredFinding
 from uitn.registry.models import Account, Participant, Site
@@ -27,13 +28,18 @@ def _at_own_sites(user: Account, site: str, right: Right = Right.SEE) -> Q:
 
 
 def _quoting(code: str) -> set[str]:
-    """The forms whose findings can quote this one: its other copies, and its follow-ups."""
-    return {code, *(spec.code for spec in catalogue.forms.values() if spec.baseline == code)}
+    """The forms whose findings can quote this one: its other copies, its follow-ups, and those
+    on which a study's check reads it, or once did."""
+    later = (spec.code for spec in catalogue.forms.values() if spec.baseline == code)
+    reading = study_checks.source.quotations().filter(source=code)
+    return {code, *later, *reading.values_list("form", flat=True)}
 
 
 def hidden_records(user: Account) -> QuerySet[Record]:
     """The forms that she is to key blind, and those of the participant that can quote them."""
     quoting = Q(participant__records__form=F("form"))
+    read = study_checks.source.quotations().filter(form=OuterRef("form"))
+    quoting |= Q(participant__records__form__in=read.values("source"))
     for spec in catalogue.forms.values():
         if spec.baseline:
             quoting |= Q(participant__records__form=spec.baseline, form=spec.code)

@@ -70,6 +70,7 @@ def show(request: HttpRequest, record: Record, attempt: Attempt | None = None) -
         "findings": sorted(sheet.findings, key=lambda finding: bool(finding.acceptance)),
         "blocking": sum(finding.blocks for finding in sheet.findings),
         "acceptable": acceptable,
+        "closed": record.findings.exclude(closed_because="").order_by("id"),
         "offered": offered,
         "edit_url": record.url("edit-form") if offered["edit"] else "",
         "her_diary_url": record.url("her-diary") if source else "",

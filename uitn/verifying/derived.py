@@ -72,7 +72,7 @@ def _differences(participant: Participant, standing: Standing | None) -> Iterato
 
 
 def _excuse(standing: Standing | None) -> str:
-    if standing and standing.recheck_owed:
+    if standing and (standing.recheck_owed or standing.findings_owed):
         return _OWED
     older = standing and standing.edition != current_edition()
     return _OLDER if older and not rechecked_under_these_rules() else ""

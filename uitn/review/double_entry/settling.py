@@ -35,6 +35,8 @@ def check_blind(
 ) -> tuple[Checked, Staffing]:
     """Every rule but those that read a stored form, whose findings could quote the first entry."""
     context: Context = replace(casebook.context(None, Envelope.of(document).staff), others=None)
+    own = [rule for rule in context.checks.get(record.form, ()) if not rule.other_forms]
+    context = replace(context, checks={record.form: own})
     assert context.staffing is not None
     reading = checking.read(record.spec, document, record.layout.wording)
     return checking.check(reading, context), context.staffing

@@ -1,6 +1,6 @@
 import json
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +10,11 @@ from django.utils import timezone
 from uitn.crf import catalogue, checking, files
 from uitn.crf.document import UNREADABLE
 from uitn.crf.findings import Severity
-from uitn.crf.rules import Context, counted
+from uitn.crf.rules import Context, Rule, counted
 from uitn.crf.titles import title_of
 from uitn.exporting import json_files
-from uitn.importing import table_checks, tables
+from uitn.exporting.checks_table import CHECKS
+from uitn.importing import study_checks, table_checks, tables
 from uitn.importing.table_rows import Given
 from uitn.sheets import opening
 
@@ -21,9 +22,8 @@ FAULTY, UNREADABLE_FILE = 1, 2
 _BESIDE_FORMS = (json_files.STUDY, json_files.PARTICIPANTS)  # in a JSON export
 
 
-def _result(found: files.Found) -> dict[str, Any]:
+def _result(found: files.Found, context: Context) -> dict[str, Any]:
     if found.spec:
-        context = Context(timezone.localdate())
         return checking.check_alone(found.spec, found.document, context).as_data()
     spec, refused = catalogue.find(found.document.get("form")), Severity.REFUSED.value
     finding = {"rule": UNREADABLE.name, "severity": refused, "item": "form", "message": found.fault}
@@ -68,14 +68,19 @@ class Command(BaseCommand):
             "--json", action="store_true", dest="as_json", help="print a JSON line a document"
         )
         parser.add_argument(
+            "--checks", metavar="TABLE", help="also run the study's own checks in this table"
+        )
+        parser.add_argument(
             "names",
             nargs="+",
             metavar="FILE",
             help="JSON, CSV or XLSX, or a folder or a zip of them; - is standard input",
         )
 
-    def handle(self, names: list[str], as_json: bool, **_: Any) -> None:
+    def handle(self, names: list[str], as_json: bool, checks: str | None = None, **_: Any) -> None:
         self.as_json, self.status = as_json, 0
+        own = {} if checks is None else self._checks_in(checks)
+        self.context = Context(timezone.localdate(), checks=own)
         self.outcomes: Counter[str] = Counter()
         pooled: dict[str, Given] = {}  # A form's tables may come as several files.
         for name in names:
@@ -92,6 +97,21 @@ class Command(BaseCommand):
             self.stdout.write(f"{counted(self.outcomes.total(), 'document')}: {tally}.")
         if self.status:
             sys.exit(self.status)
+
+    def _checks_in(self, name: str) -> dict[str, list[Rule]]:
+        found, rules = _gather(name), defaultdict(list)
+        for place, words in found.unread:
+            self._fail(UNREADABLE_FILE, f"{place} {words}")
+        if not found.unread and CHECKS.name not in found.tables:
+            self._fail(UNREADABLE_FILE, f"{name} has no table with {', '.join(CHECKS.names)}.")
+        for line, definition in study_checks.read(tables.joined(found.tables).checks):
+            for fault in line.faults:
+                self._fail(UNREADABLE_FILE, f"{fault.place}: {line.subject}: {fault.message}")
+            if definition:
+                rules[definition.form].append(definition.rule())
+        if self.status:
+            sys.exit(self.status)
+        return rules
 
     def _fail(self, status: int, message: str) -> None:
         self.stderr.write(message)
@@ -115,7 +135,7 @@ class Command(BaseCommand):
                 continue
             try:
                 for each in files.documents_in(text):
-                    self._report(f"{file.name}, {each.place}", _result(each))
+                    self._report(f"{file.name}, {each.place}", _result(each, self.context))
             except files.UnreadableFile as cause:
                 self._fail(UNREADABLE_FILE, f"{file.name} {cause}")
 
@@ -128,8 +148,10 @@ class Command(BaseCommand):
         sources = tables.joined(given)
         for fault in table_checks.faults_outside_forms(sources):
             self._fail(FAULTY, f"{fault.place}: {fault.message}")
-        for form, result in table_checks.checked_forms(sources, Context(timezone.localdate())):
+        for form, result in table_checks.checked_forms(sources, self.context):
             self._report(str(form.place), result)
+        if sources.checks and not self.context.checks:
+            self.stderr.write("A table of checks was not run. Name it after --checks.")
         if others := len(sources.participants) + len(sources.staff) + len(sources.sites):
             self.stderr.write(
                 f"Read {counted(others, 'record')} of participants, staff or sites."

@@ -1,0 +1,1 @@
+"""The language of conditions. It is pure: no queries, no HTTP."""
