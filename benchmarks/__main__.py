@@ -18,6 +18,7 @@ GROUPS = (
     "keys",
     "notes",
     "jobs",
+    "checks",
 )
 
 

@@ -13,7 +13,7 @@ from hypothesis import event
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule
 
-from tests import imports
+from tests import checks, imports
 from tests.documents import changed
 from tests.histories import promises
 from tests.histories.open_work import open_work_can_be_reached
@@ -21,6 +21,7 @@ from tests.histories.world import FACTS, PAPERS, SLIPS, START, VISITOR
 from tests.programs import Program
 from tests.study import every_row
 from uitn.audit.trail import Act
+from uitn.checks.definitions import SEVERITIES
 from uitn.crf import catalogue
 from uitn.crf.document import canonical_document
 from uitn.crf.staff import Skill
@@ -56,6 +57,11 @@ KEYERS = st.sampled_from(["coordinator", "manager", "colleague", "deputy", "stra
 MANAGERS = st.sampled_from(["manager", "manager", "manager", "deputy", "coordinator"])
 LEAVERS = st.sampled_from(["colleague", "coordinator", "deputy", "stranger"])
 INITIALS = st.sampled_from([VISITOR, "J-D", "MAB", "KLT"])
+CHECKS = [
+    ("F13", "B4", "B4 > 10"),
+    ("F206", "D.pads", "count(events, voided > 5) > 0"),
+    ("F21", "B18", "not blank(F13.B4)"),
+]
 JOB_ENDS = ["done", "canceled", "handed on"]
 SITE = st.sampled_from([0, 1])
 _MISFIT = 29  # This one choice in thirty takes a form whose status does not suit the step.
@@ -242,6 +248,16 @@ class History(RuleBasedStateMachine):
         her = a_participant(her)
         (elsewhere,) = (site for site in self.world.sites if site != her.site)
         corrections.transfer(self.act(who), her, elsewhere)
+
+    @step(who=MANAGERS, number=ANY, severity=st.sampled_from(SEVERITIES))
+    def switch_on_or_change_a_check(self, who, number, severity):
+        form, item, when = one_of(CHECKS, number)
+        own = {"form": form, "item": item, "when": when, "message": "Look at it."}
+        checks.switch_on(self.user(who), name=f"own-{number % 2}", severity=severity, **own)
+
+    @step(who=MANAGERS, number=ANY)
+    def retire_a_check(self, who, number):
+        checks.retire(self.user(who), f"own-{number % 2}")
 
     # The registry
 

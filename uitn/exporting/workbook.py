@@ -77,5 +77,5 @@ def write(selection: Selection, folder: Path) -> None:
             for table in selection.tables:
                 add_sheet(book, table, selection.rows(table))
             if checks := checks_table.rows(selection):
-                cells = [[each[name] or None for name in each] for each in checks]
+                cells = [tuple(text or None for text in each.values()) for each in checks]
                 add_sheet(book, checks_table.CHECKS, cells)

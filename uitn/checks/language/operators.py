@@ -126,9 +126,7 @@ def as_answer(value: Term, to: Term, *, strict: bool) -> Term:
         )
     if item.kind.codes and value.type is Type.NUMBER:
         if strict and given not in item.kind.codes:
-            raise Faulty(
-                f"{value.words} is not a code of {item.key}. Use: {item.kind.hint}."
-            )
+            raise Faulty(f"{value.words} is not a code of {item.key}. Use: {item.kind.hint}.")
         if label := item.kind.codes.get(given):
             return replace(value, words=f"{value.words} ({label})")
     if item.kind is kinds.INITIALS and value.type is Type.TEXT:
