@@ -94,7 +94,7 @@ def test_the_dashboard_and_the_audit_trail(study, open_as):
     page.goto("/dashboard/")
     page.get_by_text("As a table").first.click()
     assert violations(page) == []
-    page.get_by_role("link", name="required: 1").click()
+    page.get_by_role("link", name="Required item is blank: 1").click()
     page.wait_for_url("**/edit-checks/?rule=required&state=all")
 
 
