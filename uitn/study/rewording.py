@@ -133,7 +133,7 @@ def next_version(spec: FormSpec, name: str, first_day: date, wanted: Edits) -> V
     for key, entry in wanted.items():
         # What was checked against the paper must not follow a later change to the file.
         checked = parts.get(key, {}) if entry.get("confirmed") else {}
-        pinned = {part: checked[part] for part in ("label", "codes") if part in checked}
+        pinned: dict[str, Any] = {p: checked[p] for p in ("label", "codes") if p in checked}
         edits[key] = {**edits.get(key, {}), **pinned, **entry}
     return Version(spec, name, first_day, edits)
 
@@ -143,7 +143,7 @@ def _in_words(spec: FormSpec, wording: Wording) -> dict[str, str]:
     for key, parts in parts_in(spec, wording).items():
         for part, value in parts.items():
             words = wordings.codes_in_words(value) if part == "codes" else value
-            said[f"{key} {part}"] = {True: "Yes", False: "No"}.get(words, words)
+            said[f"{key} {part}"] = ("Yes" if value else "No") if part == "confirmed" else words
     return said
 
 
