@@ -14,7 +14,7 @@ from uitn.checks.definitions import read_definition
 from uitn.checks.models import Version
 from uitn.jobs.models import Job
 from uitn.jobs.worker import run_waiting
-from uitn.records import locking, visibility
+from uitn.records import locking, visibility, wordings
 from uitn.records.errors import NeedsConfirmation
 
 WRITE = "/study/checks/write/"
@@ -128,3 +128,12 @@ def test_checks_are_exported_and_imported(study, record, tmp_path, kind):
         run("import", str(out), "--user", "coordinator")
     run("import", str(out), "--user", "manager", "--commit")
     assert (stored.switched_on(), study.open_findings(record)) == (before, FLAGGED)
+
+
+def test_codes_are_those_of_the_wording_in_force(study, client_of, monkeypatch):
+    client, sent = client_of(study.manager), {"form": "F21", "item": "A6", "when": "A6 = 3"}
+    assert "3 is not a code of A6" in client.post(WRITE, sent).text
+    shipped = wordings.current_wording()
+    edited = type(shipped)(shipped.text.replace('"Spanish"', '"Spanish", "3": "Polish"'))
+    monkeypatch.setattr(wordings, "in_force", lambda spec: edited)
+    assert "is 3 (Polish)" in client.post(WRITE, sent).text

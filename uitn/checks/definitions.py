@@ -9,7 +9,7 @@ from typing import Any
 
 from uitn.checks.language.conditions import compile_condition
 from uitn.checks.language.messages import compile_message
-from uitn.checks.language.names import Scope, nearest
+from uitn.checks.language.names import Layouts, Scope, nearest
 from uitn.checks.language.rules import Compiled
 from uitn.checks.language.syntax import MOST_CHARACTERS, Faulty
 from uitn.crf import catalogue, kinds
@@ -43,13 +43,13 @@ class Definition:
     def as_row(self) -> dict[str, str]:
         return {key: str(value or "") for key, value in zip(COLUMNS, astuple(self), strict=True)}
 
-    def compiled(self) -> Compiled:
-        scope, member = place_of(self.form, self.item)
+    def compiled(self, layouts: Layouts = ()) -> Compiled:
+        scope, member = place_of(self.form, self.item, layouts)
         condition = compile_condition(plain(self.when), scope, strict=False)
         return Compiled(scope, member, condition, compile_message(self.message, scope), self.since)
 
-    def rule(self) -> Rule:
-        check = self.compiled()
+    def rule(self, layouts: Layouts = ()) -> Rule:
+        check = self.compiled(layouts)
         since = f", on forms from {kinds.DATE.show(self.since)} on" if self.since else ""
         return Rule(
             self.name,
@@ -71,8 +71,8 @@ class Unsound(Exception):
         super().__init__(" ".join(f"{column}: {fault}" for column, fault in faults.items()))
 
 
-def place_of(form: str, item: str) -> tuple[Scope, Member]:
-    root = Scope.of(catalogue.forms[_form(form)])
+def place_of(form: str, item: str, layouts: Layouts = ()) -> tuple[Scope, Member]:
+    root = Scope.of(catalogue.forms[_form(form)], layouts)
     paths = {path: (scope, member) for path, scope, member in root.paths()}
     if item not in paths:
         said = f"{quoted(item)} is not an item of {form}. Give its path, with no row numbers."
@@ -134,7 +134,11 @@ def _cell(column: str, typed: object) -> Any:
 
 
 def read_definition(
-    typed: Mapping[str, object], *, optional: Iterable[str] = (), strict: bool = True
+    typed: Mapping[str, object],
+    layouts: Layouts = (),
+    *,
+    optional: Iterable[str] = (),
+    strict: bool = True,
 ) -> Definition:
     """Raises `Unsound`, with every column's fault. `from` is always optional."""
     faults: dict[str, Faulty] = {}
@@ -151,7 +155,7 @@ def read_definition(
         if not values[column]:
             faults[column] = Faulty("This is blank. Fill it in.")
     form, item, when = values["form"], values["item"], values["when"]
-    if place := form and item and attempt("item", place_of, form, item):
+    if place := form and item and attempt("item", place_of, form, item, layouts):
         if when:
             attempt("when", partial(compile_condition, strict=strict), plain(when), place[0])
         attempt("message", compile_message, values["message"] or "", place[0])

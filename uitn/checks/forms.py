@@ -7,14 +7,18 @@ from typing import Any
 from django import forms
 
 from uitn.checks.definitions import SEVERITIES, Definition, place_of, read_definition
-from uitn.checks.language.names import Scope, names_at, type_of
+from uitn.checks.language.names import Layouts, Scope, names_at, type_of
 from uitn.crf import catalogue, kinds
 from uitn.crf.items import Item
 
 
-def tried_definition(typed: Mapping[str, str], *, strict: bool = True) -> Definition:
+def tried_definition(
+    typed: Mapping[str, str], layouts: Layouts = (), *, strict: bool = True
+) -> Definition:
     """A trial needs only a place and a condition."""
-    return read_definition(typed, optional=("name", "title", "severity", "message"), strict=strict)
+    return read_definition(
+        typed, layouts, optional=("name", "title", "severity", "message"), strict=strict
+    )
 
 
 def effect_of(definition: Definition) -> str:
@@ -46,19 +50,24 @@ class CheckForm(forms.Form):
     )
     reason = _text("Reason", "For the audit trail.")
 
-    def __init__(self, typed: Mapping[str, str]) -> None:
+    def __init__(self, typed: Mapping[str, str], layouts: Layouts) -> None:
         super().__init__(typed)
+        self.layouts = layouts
         self.fields["from"] = _text("Only forms from", "Optional.", placeholder=kinds.DATE.hint)
         specs = [(code, f"{code} {spec.title}") for code, spec in catalogue.forms.items()]
         self.fields["form"].widget = forms.Select(choices=specs)
         self.spec = catalogue.find(typed.get("form")) or next(iter(catalogue.forms.values()))
-        self.items = {path: f"{path} · {m.label}" for path, _, m in Scope.of(self.spec).paths()}
+        self.items = {
+            path: f"{path} · {m.label}" for path, _, m in Scope.of(self.spec, layouts).paths()
+        }
         self.fields["item"].widget = forms.Select(choices=list(self.items.items()))
 
     def reach(self) -> dict[str, list[tuple[str, str, str]]]:
         """The names that the condition may use, under headings, with labels and codes."""
         item = self.data.get("item", "")
-        scope, _ = place_of(self.spec.code, item if item in self.items else next(iter(self.items)))
+        scope, _ = place_of(
+            self.spec.code, item if item in self.items else next(iter(self.items)), self.layouts
+        )
         groups: dict[str, list[tuple[str, str, str]]] = {}
         for heading, *entry in _entries(scope):
             groups.setdefault(heading, []).append((entry[0], entry[1], entry[2]))

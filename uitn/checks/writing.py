@@ -40,6 +40,7 @@ class _Page:
         self.typed = dict.fromkeys(_FIELDS, "") | {"severity": "warning"}
         if self.latest:
             self.typed |= self.latest.definition.as_row() | {"seen": str(self.latest.number)}
+        self.layouts = stored.layouts()
         self.faults: list[tuple[str | None, str]] = []
         self.more: dict[str, Any] = {}
 
@@ -80,7 +81,7 @@ class _Page:
         return self._show()
 
     def _try(self) -> HttpResponseBase:
-        definition = tried_definition(self.typed)
+        definition = tried_definition(self.typed, self.layouts)
         self.typed["tried"] = effect_of(definition)
         if trying.forms_to_try(self.user, definition.compiled()).count() > background.MOST_AT_ONCE:
             typed = {name: _storable(text) for name, text in self.typed.items()}
@@ -98,7 +99,7 @@ class _Page:
         return int(seen) if self.latest and seen.isdecimal() and len(seen) < 10 else 0
 
     def _save(self) -> HttpResponseBase:
-        definition = read_definition(self.typed)
+        definition = read_definition(self.typed, self.layouts)
         running = self.latest and not self.latest.retired and effect_of(self.latest.definition)
         if effect_of(definition) not in (self.typed["tried"], running):
             said = "The check is not switched on yet. Look at what it flags, then switch it on."
@@ -128,16 +129,18 @@ class _Page:
         item = self.typed["item"] if self.typed["item"] in form.items else next(iter(form.items))
         when = self.typed["when"].replace("\r\n", "\n").strip()
         try:
-            definition = tried_definition({"form": form.spec.code, "item": item, "when": when})
+            definition = tried_definition(
+                {"form": form.spec.code, "item": item, "when": when}, self.layouts
+            )
         except Unsound as unsound:
             fault, text = unsound.faults["when"], plain(when)
             start, end = fault.span or (0, 0)
             around = fault.span and (text[:start][-200:], text[start:end][:200], text[end:][:200])
             return {"fault": fault, "around": around} if when else {}
-        return {"words": definition.compiled().condition.term.words}
+        return {"words": definition.compiled(self.layouts).condition.term.words}
 
     def _show(self) -> HttpResponseBase:
-        form = CheckForm(self.typed)
+        form = CheckForm(self.typed, self.layouts)
         form.full_clean()
         for field, fault in self.faults:
             form.add_error(field, fault)

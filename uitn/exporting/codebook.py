@@ -130,7 +130,7 @@ def chapters(tables: Sequence[Table], settings: Values | None = None) -> Iterato
 
 
 def _with_checks(book: Iterable[Chapter]) -> Iterator[Chapter]:
-    checks = stored.rules()
+    checks = stored.rules(stored.layouts())
     for chapter in book:
         if form := chapter.form:
             own = (describe_rule(rule) for rule in checks.get(form.code, ()))

@@ -12,6 +12,7 @@ from uitn.checks.definitions import (
     Unsound,
     read_definition,
 )
+from uitn.checks.language.names import Layouts
 from uitn.checks.models import Version
 from uitn.crf.unreadable import quoted
 from uitn.importing.lines import Alteration, Line
@@ -24,6 +25,7 @@ from uitn.registry.roles import Right
 def read(
     given: Sequence[Incoming],
     kept: Mapping[str, Definition] | None = None,
+    layouts: Layouts = (),
     *,
     strict: bool = True,
 ) -> Iterator[tuple[Line, Definition | None]]:
@@ -42,7 +44,7 @@ def read(
         try:
             if not line.refused:
                 same = all(row[key] == old.get(key) for key in row.keys() & {"form", "when"})
-                definition = read_definition(row, strict=strict and not same)
+                definition = read_definition(row, layouts, strict=strict and not same)
         except Unsound as unsound:
             for column, fault in unsound.faults.items():
                 line.refuse(f"{column}: {fault}", incoming.place_of(column))
@@ -59,7 +61,6 @@ def _plan_one(line: Line, incoming: Incoming, new: Definition, old: Version | No
     else:
         line.compare(incoming, _labeled(old.definition), _labeled(new))
         line.alterations += [Alteration("", "State", "retired", "on")] * old.retired
-    line.note(f"It flags {new.item} where {new.compiled().condition.term.words}.")
     store = partial(changing.switch_on, definition=new, seen=old.number if old else 0)
     line.plan(store, new=old is None)
 
@@ -72,7 +73,9 @@ def plan(user: Account, given: Sequence[Incoming], *, moving: bool) -> list[Line
     room = MOST_CHECKS - sum(not each.retired for each in versions.values())
     kept = {name: each.definition for name, each in versions.items()}
     lock, lines = lock_over(None), []
-    for incoming, (line, new) in zip(given, read(given, kept, strict=not moving), strict=True):
+    layouts = stored.layouts()
+    found = read(given, kept, layouts, strict=not moving)
+    for incoming, (line, new) in zip(given, found, strict=True):
         lines.append(line)
         old = versions.get(new.name) if new else None
         if new is None or (old and not old.retired and old.definition == new):
@@ -84,5 +87,6 @@ def plan(user: Account, given: Sequence[Incoming], *, moving: bool) -> list[Line
             line.refuse(lock.refusal if lock else TOO_MANY)
         else:
             room -= adds
+            line.note(f"It flags {new.item} where {new.compiled(layouts).condition.term.words}.")
             _plan_one(line, incoming, new, old)
     return lines

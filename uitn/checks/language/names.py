@@ -17,12 +17,18 @@ from uitn.crf.characters import plain_words
 from uitn.crf.codes import MEANINGS
 from uitn.crf.facts import FACT_ITEMS
 from uitn.crf.items import Group, Item, Member, Segment
+from uitn.crf.layout import Layout
 from uitn.crf.measures import Measure
 from uitn.crf.unreadable import quoted
 
+Layouts = tuple[Layout, ...]  # as the study words its forms, which decides labels and codes
 REFUSED = object()  # in a keyed column, for typing that could not be read
 _TYPES = {"date": Type.DATE, "approximate": Type.DATE, "time": Type.TIME}
 _TYPES |= dict.fromkeys(("id", "initials", "text", "visit", "written"), Type.TEXT)
+
+
+def _root(spec: FormSpec, layouts: Layouts) -> Group:
+    return next((each for each in layouts if each.code == spec.code), spec.layout()).root
 
 
 def type_of(item: Item) -> Type:
@@ -95,10 +101,11 @@ class Scope:
     level: Level = ()
     outer: Scope | None = None
     noun: str = "form"
+    layouts: Layouts = ()
 
     @classmethod
-    def of(cls, spec: FormSpec) -> Scope:
-        return cls(spec, spec.layout().root)
+    def of(cls, spec: FormSpec, layouts: Layouts = ()) -> Scope:
+        return cls(spec, _root(spec, layouts), layouts=layouts)
 
     def within(self, step: str, group: Group, noun: str) -> Scope:
         return Scope(self.spec, group, (*self.level, step), self, noun)
@@ -151,7 +158,7 @@ def _beyond(root: Scope) -> Iterator[tuple[str, Named]]:
     for code, spec in catalogue.forms.items():
         if spec is root.spec and not spec.repeat_key:
             continue  # She has no other.
-        yield from _members(root.within(code, spec.layout().root, code), f"{code}.", code)
+        yield from _members(root.within(code, _root(spec, root.layouts), code), f"{code}.", code)
         for measure in spec.measures:
             term = _of_other_form(_measure(measure, (code,)))
             yield f"{code}.measures.{measure.key}", Named(measure.label, term, other_form=code)
