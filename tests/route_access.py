@@ -1,7 +1,8 @@
 """Who may use each route, and the status that she then gets. `test_routes.py` holds them to it.
 
-The routes name things of site 01. The coordinator and the investigator are of that site, and the
-stranger is a coordinator of site 02. A post carries an empty form, or for the API a valid body.
+The routes name things of site 01. The coordinator, investigator, monitor and viewer are of that
+site, and the stranger is a coordinator of site 02. A post carries an empty form, or for the API a
+valid body.
 """
 
 from dataclasses import dataclass, field
@@ -11,7 +12,9 @@ from uitn.web.paths import FORM, PARTICIPANT, RECORD
 COORDINATOR, INVESTIGATOR = {"coordinator"}, {"investigator"}
 MANAGER, ADMIN, STRANGER = {"manager"}, {"admin"}, {"stranger"}
 HER_KEYERS = COORDINATOR | MANAGER
-HER_READERS = HER_KEYERS | INVESTIGATOR
+MONITOR, VIEWER = {"monitor"}, {"viewer"}
+MONITORS = MONITOR | MANAGER
+HER_READERS = HER_KEYERS | INVESTIGATOR | MONITOR | VIEWER
 KEYERS, CLINICAL = HER_KEYERS | STRANGER, HER_READERS | STRANGER
 REGISTRY = MANAGER | ADMIN
 USERS = CLINICAL | ADMIN
@@ -100,18 +103,18 @@ ACCESS = {
     "study/lock/": page(MANAGER, post=302),
     "study/unlock/": page(MANAGER, 302, 200),
     # Queries and double entry
-    RECORD + "queries/new/": page(MANAGER),
-    RECORD + "findings/<int:finding_pk>/query/": page(MANAGER),
-    "queries/new/": page(MANAGER),
-    PARTICIPANT + "queries/new/": page(MANAGER),
-    "queries/ticked/": page(MANAGER, 302),
-    "queries/review/": page(MANAGER, 302),
+    RECORD + "queries/new/": page(MONITORS),
+    RECORD + "findings/<int:finding_pk>/query/": page(MONITORS),
+    "queries/new/": page(MONITORS),
+    PARTICIPANT + "queries/new/": page(MONITORS),
+    "queries/ticked/": page(MONITORS, 302),
+    "queries/review/": page(MONITORS, 302),
     "queries/<int:pk>/": page(HER_READERS),
     RECORD + "second-entry/new/": page(MANAGER, about="stress test"),
     RECORD + "second-entry/key/": page(COORDINATOR, about="interview"),
     "second-entries/shares/": page(MANAGER),
     # The coordinator is its keyer, so it is hidden from her.
-    "second-entries/<int:pk>/": page(MANAGER | INVESTIGATOR, post=302, posters=MANAGER),
+    "second-entries/<int:pk>/": page(HER_READERS - COORDINATOR, post=302, posters=MANAGER),
     "second-entries/<int:pk>/keyer/": page(MANAGER),
     "second-entries/<int:pk>/cancel/": page(MANAGER),
     # Reports, and data in and out
@@ -149,13 +152,13 @@ ACCESS = {
     "api/findings/<id>": only(GET=(HER_READERS, 200)),
     "api/findings/<id>/confirm": only(POST=(HER_KEYERS, 200)),
     "api/findings/<id>/waive": only("error", POST=(MANAGER, 200)),
-    "api/findings/<id>/query": only(POST=(MANAGER, 201)),
-    "api/queries": only(GET=(CLINICAL, 200), POST=(MANAGER, 201)),
-    "api/participant-queries": only(POST=(MANAGER, 201)),
+    "api/findings/<id>/query": only(POST=(MONITORS, 201)),
+    "api/queries": only(GET=(CLINICAL, 200), POST=(MONITORS, 201)),
+    "api/participant-queries": only(POST=(MONITORS, 201)),
     "api/queries/<id>": only(GET=(HER_READERS, 200)),
     "api/queries/<id>/answer": only(POST=(HER_KEYERS, 200)),
-    "api/queries/<id>/close": only(POST=(MANAGER, 200)),
-    "api/queries/<id>/reopen": only(POST=(MANAGER, 409)),
+    "api/queries/<id>/close": only(POST=(MONITORS, 200)),
+    "api/queries/<id>/reopen": only(POST=(MONITORS, 409)),
     "api/exports": only(POST=(CLINICAL, 200)),
     # The registry
     "admin/": page(REGISTRY),

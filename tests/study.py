@@ -37,6 +37,8 @@ class Study:
         self.stranger = AccountFactory(
             username="stranger", is_coordinator=True, sites=[self.other_site]
         )
+        self.monitor = AccountFactory(username="monitor", is_monitor=True, sites=here)
+        self.viewer = AccountFactory(username="viewer", is_viewer=True, sites=here)
         self.be_dri = self.enrol(documents.BE_DRI_ID, "BE-DRI")
         self.sister = self.enrol(documents.SISTER_ID, "SISTEr")
 

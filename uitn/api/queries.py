@@ -183,7 +183,7 @@ def list_queries(request: HttpRequest, asked: ninja.Query[QueryFilters]) -> Any:
 
 @router.post("/queries", response={201: Query})
 def raise_query(request: HttpRequest, body: ItemQuestion) -> Any:
-    """For a data manager. A path counts rows, so it needs the version that it was read from."""
+    """For a monitor or data manager. A path counts rows, so give the version it was read from."""
     account(request, RAISING)
     with trail.writing():
         record = get_object_or_404(forms.visible(request), pk=body.form_id)
@@ -196,7 +196,7 @@ def raise_query(request: HttpRequest, body: ItemQuestion) -> Any:
 
 @router.post("/participant-queries", response={201: Query})
 def raise_participant_query(request: HttpRequest, body: ParticipantQuestion) -> Any:
-    """For a data manager. Raises a query about a missing form or a fact."""
+    """For a monitor or data manager. Raises a query about a missing form or a fact."""
     account(request, RAISING)
     her, act = participant_or_404(request, body.participant, RAISING), act_of(request, body.text)
     query = threads.raise_about(act, her, body.about, body.after_id, body.due_on)
@@ -205,7 +205,7 @@ def raise_participant_query(request: HttpRequest, body: ParticipantQuestion) -> 
 
 @router.post("/findings/{id}/query", response={201: Query})
 def query_finding(request: HttpRequest, id: int, body: Question) -> Any:
-    """For a data manager. Raises a query on the finding's item, for all findings of its slip."""
+    """For a monitor or data manager. Queries the finding's item, for all findings of its slip."""
     account(request, RAISING)
     finding = get_object_or_404(findings.visible(request), pk=id)
     act = act_of(request, body.text)
@@ -238,11 +238,11 @@ def answer_query(request: HttpRequest, id: int, body: Reply) -> Query:
 
 @router.post("/queries/{id}/close", response=Query)
 def close_query(request: HttpRequest, id: int, body: Closing) -> Query:
-    """For a data manager."""
+    """For a monitor or data manager."""
     return _reply(request, id, body, Move.CLOSE)
 
 
 @router.post("/queries/{id}/reopen", response=Query)
 def reopen_query(request: HttpRequest, id: int, body: Reopening) -> Query:
-    """For a data manager."""
+    """For a monitor or data manager."""
     return _reply(request, id, body, Move.REOPEN, body.due_on)

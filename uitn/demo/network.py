@@ -31,6 +31,8 @@ ACCOUNTS = {
     "manager": (Role.DATA_MANAGER, ""),
     "investigator": (Role.INVESTIGATOR, "01"),
     "admin": (Role.ADMINISTRATOR, ""),
+    "monitor": (Role.MONITOR, "01"),
+    "viewer": (Role.VIEWER, "01"),
     "coordinator2": (Role.COORDINATOR, "01"),
     "coordinator-east": (Role.COORDINATOR, "02"),
     "coordinator-south": (Role.COORDINATOR, "03"),

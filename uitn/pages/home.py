@@ -37,7 +37,9 @@ PANELS = (
         "Forms to key a second time",
     ),
     Panel(open_queries, "main", {Role.COORDINATOR}, "Queries to answer"),
-    Panel(answered_queries, "main", {Role.DATA_MANAGER}, "Answered queries to review"),
+    Panel(
+        answered_queries, "main", {Role.DATA_MANAGER, Role.MONITOR}, "Answered queries to review"
+    ),
     Panel(unattended_queries, "main", {Role.DATA_MANAGER}, "Queries with no coordinator to answer"),
     Panel(
         second_entries_to_manage, "main", {Role.DATA_MANAGER}, "Second entries to assign or settle"
@@ -49,8 +51,8 @@ PANELS = (
     Panel(panels.findings_by_site, "main", {Role.DATA_MANAGER}),
     Panel(panels.oldest_findings, "main", {Role.DATA_MANAGER}, "Open findings"),
     Panel(seal_panels.forms_to_sign, "main", {Role.INVESTIGATOR}, "Forms to sign"),
-    Panel(panels.standings, "main", {Role.INVESTIGATOR, Role.DATA_MANAGER}),
-    Panel(panels.completed_forms, "main", {Role.INVESTIGATOR}),
+    Panel(panels.standings, "main", {Role.INVESTIGATOR, Role.DATA_MANAGER, Role.VIEWER}),
+    Panel(panels.completed_forms, "main", {Role.INVESTIGATOR, Role.MONITOR, Role.VIEWER}),
     Panel(
         panels.expiring_certifications,
         "main",

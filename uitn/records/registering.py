@@ -90,7 +90,9 @@ def check_certification_reason(reason: str) -> None:
 
 def check_account(account: Account, sites: list[Site]) -> None:
     if not sites and SITE_ROLES.intersection(account.roles):
-        raise Declined("A coordinator or an investigator needs a site. Choose at least one.")
+        raise Declined(
+            "A coordinator, investigator, monitor or viewer needs a site. Choose at least one."
+        )
     administrators = Account.objects.filter(is_active=True, is_administrator=True)
     only_one = list(administrators.values_list("pk", flat=True)[:2]) == [account.pk]
     if only_one and not account.may(Right.ADMINISTER):

@@ -8,6 +8,8 @@ class Role(StrEnum):
     INVESTIGATOR = "investigator"
     DATA_MANAGER = "data_manager"
     ADMINISTRATOR = "administrator"
+    MONITOR = "monitor"
+    VIEWER = "viewer"
 
     @property
     def label(self) -> str:
@@ -15,10 +17,12 @@ class Role(StrEnum):
 
 
 # The other roles reach every site.
-SITE_ROLES = frozenset({Role.COORDINATOR, Role.INVESTIGATOR})
+SITE_ROLES = frozenset({Role.COORDINATOR, Role.INVESTIGATOR, Role.MONITOR, Role.VIEWER})
 
 _KEYERS = (Role.COORDINATOR, Role.DATA_MANAGER)
-_CLINICAL = (*_KEYERS, Role.INVESTIGATOR)
+_MONITORS = (Role.MONITOR, Role.DATA_MANAGER)
+_AT_THE_PAPER = (*_KEYERS, Role.INVESTIGATOR, Role.MONITOR)
+_CLINICAL = (*_AT_THE_PAPER, Role.VIEWER)
 
 
 class Right(Enum):
@@ -31,6 +35,9 @@ class Right(Enum):
     SEE_CERTIFICATIONS = ("see certifications", tuple(Role))
     READ_REGISTRY = ("read the registry", (Role.DATA_MANAGER, Role.ADMINISTRATOR))
     ADMINISTER = ("change the registry", (Role.ADMINISTRATOR,))
+    SEE_SOURCES = ("see source documents", _AT_THE_PAPER)
+    AUDIT = ("audit forms against their source", _MONITORS)
+    QUERY = ("raise or close queries", _MONITORS)
 
     def __init__(self, words: str, roles: tuple[Role, ...]) -> None:
         self.words, self.roles = words, frozenset(roles)

@@ -38,8 +38,10 @@ class Account(AbstractBaseUser):
     is_investigator = models.BooleanField("investigator", default=False)
     is_data_manager = models.BooleanField("data manager", default=False)
     is_administrator = models.BooleanField("administrator", default=False)
+    is_monitor = models.BooleanField("monitor", default=False, db_default=False)
+    is_viewer = models.BooleanField("viewer", default=False, db_default=False)
     sites = models.ManyToManyField(
-        Site, blank=True, help_text="Where she is a coordinator or an investigator."
+        Site, blank=True, help_text="Where she is a coordinator, investigator, monitor or viewer."
     )
     must_change_password = models.BooleanField(default=False, db_default=False, editable=False)
     # Raised to end all her logins.

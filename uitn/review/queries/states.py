@@ -36,13 +36,11 @@ class Transition(NamedTuple):
 NEW = ""
 
 TRANSITIONS = {
-    Move.RAISE: Transition((NEW,), QueryState.OPEN, Right.MANAGE),
+    Move.RAISE: Transition((NEW,), QueryState.OPEN, Right.QUERY),
     Move.ANSWER: Transition(UNSETTLED, QueryState.ANSWERED, Right.KEY),
     Move.CORRECT: Transition(UNSETTLED, QueryState.ANSWERED, Right.KEY),
-    Move.CLOSE: Transition(UNSETTLED, QueryState.CLOSED, Right.MANAGE),
-    Move.REOPEN: Transition(
-        (QueryState.ANSWERED, QueryState.CLOSED), QueryState.OPEN, Right.MANAGE
-    ),
+    Move.CLOSE: Transition(UNSETTLED, QueryState.CLOSED, Right.QUERY),
+    Move.REOPEN: Transition((QueryState.ANSWERED, QueryState.CLOSED), QueryState.OPEN, Right.QUERY),
 }
 RAISING = TRANSITIONS[Move.RAISE].right
 
