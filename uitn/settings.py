@@ -35,6 +35,7 @@ INSTALLED_APPS = [
     "uitn.importing",
     "uitn.exporting",
     "uitn.study",
+    "uitn.monitoring",
     "uitn.review",
     "uitn.review.double_entry",
     "uitn.review.queries",
