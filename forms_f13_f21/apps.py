@@ -33,5 +33,13 @@ class SisterFormsConfig(AppConfig):
                 expected=schedule.after_randomization(f21.FIRST_DAY, f21.TARGET_DAY, f21.LAST_DAY),
                 sample=samples.INTERVIEW,
                 printouts=(CONTROL_SHEET,),
+                events={
+                    "adverse_event": "Adverse event or complication",
+                    "saw_clinician": "Visit to a physician, NP or PA",
+                    "went_to_emergency": "Emergency room visit",
+                    "had_surgery": "New abdominal or pelvic surgery",
+                    "was_admitted": "Other hospital stay",
+                    "took_antibiotics": "Antibiotics",
+                },
             )
         )

@@ -26,5 +26,6 @@ class F216Config(AppConfig):
                 sample=samples.SAMPLER,
                 measures=measures.MEASURES,
                 baseline="F206",
+                visit_date="abstracted_on",  # The diary is kept before the visit.
             )
         )

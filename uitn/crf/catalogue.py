@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING
@@ -81,6 +81,10 @@ class FormSpec:
     # The code of the form from which its change is reckoned: the one other that its rules may read.
     baseline: str = ""
     _layouts: dict[Wording, Layout] = field(default_factory=dict)
+    # The item that is held against the window of a follow-up, if it is not the activity's date.
+    visit_date: str = ""
+    # The yes-or-no items that a safety board counts, each with its title.
+    events: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def slug(self) -> str:
@@ -108,7 +112,8 @@ standings: dict[str, DecideStanding] = {}
 
 def register(spec: FormSpec) -> None:
     root = spec.layout().root  # A faulty declaration fails now, at start-up.
-    if unknown := {*spec.activity, *spec.repeat_key} - root.by_name.keys():
+    named = {*spec.activity, *spec.repeat_key, *spec.events, *filter(None, [spec.visit_date])}
+    if unknown := named - root.by_name.keys():
         raise ImproperlyConfigured(f"{spec.code} has no item named {min(unknown)}.")
     forms[spec.code] = spec
 

@@ -15,6 +15,18 @@ LAST_YEAR = 2099
 MOST_MEDICATIONS = 50
 MEDICATION_KINDS = {"pain": "For pain", "antibiotic": "Antibiotic", "other": "Other"}
 MEDICATIONS = "discharge_medications"
+END_REASON = "f280_reason"
+# Codes, not text, so that a report can count them. The guides do not give F280's own.
+END_REASONS = {
+    1: "Completed the study",
+    2: "Ineligible",
+    3: "Withdrew consent",
+    4: "Lost to follow-up",
+    5: "Adverse event",
+    6: "Withdrawn by the investigator",
+    7: "Died",
+    8: "Other reason",
+}
 
 FACT_ITEMS = {
     item.key: item
@@ -25,6 +37,9 @@ FACT_ITEMS = {
         Item("popq_stage", "POP-Q stage", kinds.coded(dict.fromkeys(range(5), ""))),
         Item("uds_pvr", "Residual at urodynamics (ml)", kinds.MILLILITRES),
         Item("f280", "F280 completed", kinds.DATE, help="Ends her participation."),
+        Item(
+            END_REASON, "Reason for ending", kinds.coded(END_REASONS), help="Optional, with F280."
+        ),
         Item("f22", "F22 completed", kinds.DATE, help="Follows an adverse event on F21."),
         Item("f91", "F91 completed", kinds.DATE, help="For an event that is reportable."),
     )
@@ -48,6 +63,7 @@ class Facts:
     f280: date | None = None
     f22: date | None = None
     f91: date | None = None
+    f280_reason: int | None = None
 
     @property
     def randomization(self) -> date | None:

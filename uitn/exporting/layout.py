@@ -9,7 +9,7 @@ from functools import cached_property, partial
 
 from uitn.crf import catalogue, kinds
 from uitn.crf.catalogue import Eligibility, FormSpec, Trial
-from uitn.crf.facts import FACT_ITEMS, MEDICATION_KINDS, MEDICATIONS
+from uitn.crf.facts import END_REASON, FACT_ITEMS, MEDICATION_KINDS, MEDICATIONS
 from uitn.crf.findings import Severity
 from uitn.crf.items import Group, Segment
 from uitn.crf.wording import Wording, current_wording
@@ -60,11 +60,12 @@ PARTICIPANTS = Table(
         Column("trial", "Trial", Type.WORD, Role.DATA, words=tuple(Trial.values)),
         replace(_SITE, role=Role.DATA),
         Column("screened_before_as", "Her study ID at an earlier screening", Type.WORD, Role.DATA),
-        *map(item_column, FACT_ITEMS.values()),
+        *(item_column(item) for key, item in FACT_ITEMS.items() if key != END_REASON),
         Column("standing", "Standing on the day of the export", Type.WORD, words=_VERDICTS),
         Column("standing_reason", "Reason for her standing", Type.TEXT),
         Column("eligible_until", "Last day on which her diary is good", Type.DATE),
         Column("enrolled_at", "Enrolled in this system (UTC)", Type.MOMENT),
+        item_column(FACT_ITEMS[END_REASON]),  # last, so that no released column moves
     ),
     ("study_id",),
 )

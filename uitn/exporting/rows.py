@@ -27,7 +27,7 @@ from django.db.models.functions import Cast, Coalesce
 
 from uitn.crf import catalogue, kinds
 from uitn.crf.answers import Answers
-from uitn.crf.facts import FACT_ITEMS, MEDICATIONS
+from uitn.crf.facts import END_REASON, FACT_ITEMS, MEDICATIONS
 from uitn.crf.findings import Severity
 from uitn.crf.times import DAY, show_time
 from uitn.exporting.columns import Cell, Column, Type
@@ -167,21 +167,24 @@ def of_participants(
         "trial",
         "site__code",
         Case(earlier),
-        *FACT_ITEMS,
+        *(key for key in FACT_ITEMS if key != END_REASON),
         Case(When(hidden, then=None), default=F("standing__eligibility")),
         "standing__reason",
         "standing__good_until",
         "standing__recheck_owed",
         "enrolled_at",
+        END_REASON,
     )
-    for *facts, eligibility, reason, good_until, owed, enrolled_at in rows.iterator(BATCH):
+    for *facts, eligibility, reason, good_until, owed, enrolled_at, why_ended in rows.iterator(
+        BATCH
+    ):
         standing: tuple[Any, ...] = (None, None, None)
         if eligibility:
             stored = Standing(eligibility=eligibility, reason=reason, good_until=good_until)
             stored.recheck_owed = owed
             verdict = stored.on(today)
             standing = (verdict.eligibility.value, verdict.reason or None, good_until)
-        cells = (*facts, *standing, _moment(enrolled_at))
+        cells = (*facts, *standing, _moment(enrolled_at), why_ended)
         yield tuple(cell.isoformat() if isinstance(cell, date) else cell for cell in cells)
 
 

@@ -15,6 +15,8 @@ from uitn.audit import trail
 from uitn.audit.trail import Act, changes_between
 from uitn.crf import kinds
 from uitn.crf.facts import (
+    END_REASON,
+    END_REASONS,
     FACT_ITEMS,
     MEDICATION_KINDS,
     MEDICATIONS,
@@ -67,6 +69,7 @@ class FactsForm(forms.Form):
                 partial(read_fact, key), label=item.label, help_text=item.help, required=False
             )
             self.fields[key].widget.attrs["placeholder"] = item.kind.hint
+        self.fields[END_REASON].widget = forms.Select(choices=[("", ""), *END_REASONS.items()])
         self.rows: list[tuple[str, str]] = []
         for number, medication in enumerate(facts.discharge_medications if not data else (), 1):
             self._add_row(str(number), medication)

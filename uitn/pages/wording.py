@@ -25,7 +25,8 @@ def _shown(key: str, value: Any) -> str:
         return ""
     if key == MEDICATIONS:
         return "\n".join(f"{m['name']} ({MEDICATION_KINDS[m['kind']].lower()})" for m in value)
-    return FACT_ITEMS[key].show(value) if key in FACT_ITEMS else str(value)
+    item = FACT_ITEMS.get(key)
+    return item.meaning(value) or item.show(value) if item else str(value)
 
 
 def values_shown(values: Mapping[str, Any]) -> list[tuple[str, str]]:

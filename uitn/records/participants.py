@@ -8,7 +8,7 @@ from uitn.audit import trail
 from uitn.audit.trail import Act
 from uitn.crf.catalogue import Eligibility, Trial
 from uitn.crf.dates import show_date
-from uitn.crf.facts import FACT_ITEMS, Facts
+from uitn.crf.facts import END_REASON, FACT_ITEMS, Facts
 from uitn.crf.texts import read_study_id
 from uitn.crf.unreadable import Unreadable, quoted
 from uitn.records.acts import actor, check_unlocked, reread
@@ -64,6 +64,8 @@ def implausible(facts: Facts) -> dict[str, str]:
             faults[key] = f"{show_date(value)} is in the future. Key it once it has happened."
     if facts.discharged and facts.randomized and facts.discharged < facts.randomized:
         faults["discharged"] = f"{show_date(facts.discharged)} is before her randomization."
+    if facts.f280_reason and not facts.f280:
+        faults[END_REASON] = "A reason needs the date of F280. Give that date, or clear the reason."
     return faults
 
 

@@ -7,7 +7,8 @@ from django.db.models.lookups import Exact
 from django.urls import reverse
 
 from uitn.crf.catalogue import Trial
-from uitn.crf.facts import MEDICATIONS, Facts, Medication
+from uitn.crf.dates import show_date
+from uitn.crf.facts import END_REASONS, MEDICATIONS, Facts, Medication
 from uitn.crf.texts import ID_DIGITS
 from uitn.registry.models.staff import Site
 
@@ -31,6 +32,7 @@ class Participant(models.Model):
     popq_stage = models.PositiveSmallIntegerField(null=True, blank=True)
     uds_pvr = models.PositiveSmallIntegerField(null=True, blank=True)
     f280 = models.DateField(null=True, blank=True)
+    f280_reason = models.PositiveSmallIntegerField(null=True, blank=True)
     f22 = models.DateField(null=True, blank=True)
     f91 = models.DateField(null=True, blank=True)
 
@@ -47,6 +49,14 @@ class Participant(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("participant", args=[self.study_id])
+
+    @property
+    def ending(self) -> str:
+        """When and why her participation ended, if it has."""
+        if self.f280 is None:
+            return ""
+        why = f" Reason: {END_REASONS[self.f280_reason]}." if self.f280_reason else ""
+        return f"Participation ended on {show_date(self.f280)}.{why}"
 
     @property
     def facts(self) -> Facts:

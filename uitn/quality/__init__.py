@@ -1,0 +1,1 @@
+"""The data-quality report, and the report of missing values."""

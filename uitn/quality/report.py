@@ -1,0 +1,126 @@
+"""The report's sections, and its figures worked out by site."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from django.utils import timezone
+
+from uitn.crf import catalogue
+from uitn.quality import conduct, flow
+from uitn.quality.events import events
+from uitn.quality.figure import Cell, Figure, Row
+from uitn.quality.scope import Scope
+from uitn.records.visibility import hidden_records
+from uitn.registry.roles import Right
+
+TOTAL = "Total"
+ACCRUAL, FLOW = "accrual", "flow"
+READING = (
+    "Each figure is shown over its numerator and denominator. A dash means that there was nothing"
+    " to count. Forms belong to the period by the date of their visit, and count as they stood"
+    " when the report was made, complete or not. Voided forms count nowhere. A participant who was"
+    " transferred counts at her present site. Small numbers swing widely, so read a site's rate"
+    " with its denominator. The report shows no outcome and no treatment group."
+)
+
+
+@dataclass(frozen=True)
+class Section:
+    key: str
+    title: str
+    lead: str
+    figures: Sequence[Figure]
+
+
+def sections(scope: Scope) -> list[Section]:
+    """Those of one trial, with only the figures that its forms can give."""
+    specs = catalogue.forms_of(scope.trial)
+    invalid = [conduct.INVALID] if any(spec.invalid for spec in specs) else []
+    recorded = [conduct.RECORDED] if any(spec.deviation for spec in specs) else []
+    reporting = " and ".join(spec.code for spec in specs if spec.events)
+    declared: list[tuple[str, str, str, Iterable[Figure]]] = [
+        (ACCRUAL, "Accrual", "Participants randomized, by month.", flow.accrual(scope)),
+        (
+            FLOW,
+            "Participant flow",
+            "Where those who began screening in the period stand now.",
+            flow.flow(scope.trial),
+        ),
+        ("ended", "Participation ended", "Of the same participants.", flow.endings(scope)),
+        ("forms", "Forms and visits", "Whether forms come in, and how soon.", conduct.TIMELINESS),
+        (
+            "queries",
+            "Queries",
+            "How often sites are asked, and how soon they answer.",
+            conduct.QUERIES,
+        ),
+        (
+            "values",
+            "Missing values and errors",
+            "What could not be had, and what was keyed wrongly.",
+            [conduct.MISSING, *invalid, *conduct.ERRORS],
+        ),
+        (
+            "deviations",
+            "Protocol deviations",
+            "Those that sites recorded, and those that the checks found.",
+            [conduct.DEVIATIONS, *recorded, *conduct.FOUND, flow.NOT_SHOWN_ELIGIBLE],
+        ),
+        (
+            "events",
+            f"Events reported on {reporting}",
+            "Participants who reported at least one. These are not adjudicated.",
+            events(scope.trial),
+        ),
+    ]
+    every = (Section(key, title, lead, list(figures)) for key, title, lead, figures in declared)
+    return [section for section in every if section.figures]
+
+
+@dataclass(frozen=True)
+class Line:
+    figure: Figure
+    cells: dict[str, Cell]  # by a site's code, and last, under "", for all of them
+
+    @property
+    def total(self) -> Cell:
+        return self.cells[""]
+
+
+def _line(figure: Figure, scope: Scope) -> Line:
+    rows = list(figure.rows(scope))
+    by_site: dict[int, list[Row]] = defaultdict(list)
+    for row in rows:
+        by_site[row.participant.site_id].append(row)
+    cells = {site.code: figure.cell(by_site[site.pk]) for site in scope.sites}
+    return Line(figure, cells | {"": figure.cell(rows)})
+
+
+class Report:
+    """One trial's figures. Make it inside `trail.snapshot()`; afterwards it reads nothing."""
+
+    def __init__(self, scope: Scope) -> None:
+        self.scope, self.sites = scope, scope.sites
+        self.tables = [
+            (section, [_line(figure, scope) for figure in section.figures])
+            for section in sections(scope)
+        ]
+        self.title = f"Data-quality report: {scope.trial}"
+        self.name = f"quality-{scope.trial.lower()}"
+        made = f"{timezone.localtime(scope.at):%m/%d/%Y at %I:%M %p %Z}"
+        self.stamp = f"{scope.period}. Made on {made}{f' by {scope.user}' if scope.user else ''}."
+        self.caveat = _caveat(scope)
+
+    def lines(self, key: str) -> list[Line]:
+        return next(lines for section, lines in self.tables if section.key == key)
+
+
+def _caveat(scope: Scope) -> str:
+    """Whatever makes it less than the whole trial."""
+    user, said = scope.user, []
+    if scope.site or (user and not user.may_everywhere(Right.SEE)):
+        said.append("It covers only the sites shown, which may not be the whole trial.")
+    if user and hidden_records(user).filter(participant__trial=scope.trial).exists():
+        said.append(f"It leaves out the forms that {user} is to key a second time.")
+    return " ".join(said)

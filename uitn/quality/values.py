@@ -1,0 +1,28 @@
+"""Which of a form's values were asked, and which of those are coded as missing."""
+
+from collections.abc import Iterator, Sequence
+
+from uitn.crf.answers import Answers
+from uitn.crf.codes import MISSING, STRUCK
+from uitn.crf.items import Group, Item
+from uitn.records import storage
+from uitn.records.models import Record
+
+_AT_ONCE = 200
+
+
+def with_answers(records: Sequence[Record]) -> Iterator[tuple[Record, Answers]]:
+    """A batch at a time, so that a large study's answers are never all in memory."""
+    for start in range(0, len(records), _AT_ONCE):
+        batch = records[start : start + _AT_ONCE]
+        readings = storage.load_all(batch)
+        yield from ((record, readings[record.pk].answers) for record in batch)
+
+
+def asked_values(form: Answers) -> Iterator[tuple[Group, Item, bool]]:
+    """Each with whether it is -9. While an item's gate is blank, it was asked if it is answered."""
+    for row in form.walk():
+        for item in row.group.items:
+            asked, value = row.asked[item.name], row.stored.get(item.name)
+            if value != STRUCK and (asked or (asked is None and value is not None)):
+                yield row.group, item, value == MISSING
