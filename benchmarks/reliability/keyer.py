@@ -15,11 +15,12 @@ from time import perf_counter
 from urllib.parse import urlencode
 
 from django.test import Client
+from lxml import etree
 
 from benchmarks.reliability.server import PATIENCE_SECONDS, wait_until
 from tests import documents
 from tests.factories import AccountFactory
-from tests.screens import fields_of, inputs
+from tests.screens import fields_of
 from tests.study import Study
 from uitn.registry.models import Account
 
@@ -72,6 +73,17 @@ class Answer:
     location: str = ""
 
 
+def _inputs(answer: Answer) -> dict[str, str]:
+    """By lxml: Python's own parser would hold up the other users' threads, and their clocks."""
+    page = etree.fromstring(answer.content, etree.HTMLParser(encoding="utf-8"))
+    etree.strip_elements(page, "template")
+    return {
+        field.get("name"): field.get("value") or (field.text or "").removeprefix("\n")
+        for field in page.iter("input", "textarea")
+        if field.get("name") and field.get("type") not in ("checkbox", "search")
+    }
+
+
 class Failed(Exception):
     def __init__(self, work: str, answer: Answer) -> None:
         super().__init__(f"{work}: {answer.status or 'no answer'}")
@@ -111,7 +123,7 @@ class Keyer:
         answer = self.ask("open", diary.url)
         if answer.status != 200 or b"draft-notice" in answer.content:
             raise Failed("open", answer)
-        shown, number = inputs(answer), next(_numbers)
+        shown, number = _inputs(answer), next(_numbers)
         typed = values_of(diary.study_id, number) | {"_reason": "Keying slip"}
         self.saves.append(Save(diary, number, int(shown[MARK] or 0), shown | typed))
         self.saves[-1].fields["_action"] = "complete"
@@ -135,7 +147,7 @@ class Keyer:
             diary.url = answer.location.removesuffix("edit/") + "edit/"
         elif answer.status == 200 and b'name="_overrule"' in answer.content:
             save.outcome = Outcome.STALE
-            answer = self._post("discard", diary.url, inputs(answer) | {"_action": "discard"})
+            answer = self._post("discard", diary.url, _inputs(answer) | {"_action": "discard"})
             if answer.status != 302:
                 raise Failed("discard", answer)
         else:

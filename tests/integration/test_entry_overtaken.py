@@ -3,6 +3,8 @@
 from datetime import date
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from tests import documents
 from tests.documents import f13, f206
@@ -290,3 +292,22 @@ def test_the_write_path_says_what_happened_since_a_version(study):
     with declined(Stale, "you changed its answers"):
         study.save(opened | {"B3": 250}, user=study.manager, reason="Misread")
     assert fresh(record).status == "signed"
+
+
+def test_a_live_check_loads_her_forms_again_only_after_an_act_that_bears_on_them(study, client):
+    first = study.save(f206(), complete=True).record
+    other = study.enrol(OTHER_ID, "BE-DRI")
+    tab = Tab(client, NEW)
+
+    def check():
+        with CaptureQueriesContext(connection) as made:
+            found = tab.type(fields_of(f206())).json()["findings"]
+        return len(made), bool(found)
+
+    check()
+    usual, doubled = check()
+    assert doubled
+    study.save(f13())
+    assert check() == (usual + 1, True)
+    corrections.move_form(manager(study), first, other)
+    assert not check()[1]

@@ -97,7 +97,7 @@ class Refill:
         yield questions.FORM_DIFFERS.found(diary.flag("days", text, self.record.version, *said))
 
 
-# Live checks share a casebook until the study changes.
+# Live checks share a casebook until something bears on it.
 _refills: WeakKeyDictionary[LiveForm, Refill] = WeakKeyDictionary()
 
 

@@ -22,6 +22,7 @@ from django.views import View
 from django.views.decorators.csrf import csrf_exempt
 
 from uitn.audit import trail
+from uitn.audit.chain import Head
 from uitn.crf.catalogue import FormSpec
 from uitn.crf.document import read_id
 from uitn.crf.findings import Severity
@@ -35,14 +36,15 @@ from uitn.entry.posts import form_fields, with_token_only
 from uitn.entry.remarks import Remarks
 from uitn.entry.tickets import Ticket
 from uitn.records.errors import Declined
+from uitn.records.meanwhile import acted_on
 from uitn.records.seals import lock_over
 from uitn.registry.models import Account, Participant
 from uitn.web.lookups import account
 
 ACTION, REVISION = "_action", "_revision"
 
-_RECENT: dict[object, "Screen"] = {}
-_MOST_RECENT = 100
+_RECENT: dict[object, tuple[Head, "Screen"]] = {}
+_MOST_RECENT = 200
 
 
 def _posted_fields(request: HttpRequest) -> dict[str, str]:
@@ -294,13 +296,15 @@ class Screen(View, ABC):
         return render(self.request, "entry/out_of_reach.html", context, status=status)
 
     def _recently_located(self) -> "Screen":
-        """An earlier check's screen, with all it loaded, if the study has not changed since."""
+        """An earlier check's screen, with all it loaded, until an act bears on it."""
         whose = self._origin and self._origin.participant_pk
-        key = (self.user.pk, tuple(self.user.roles), self.request.path, whose, trail.head())
-        if (screen := _RECENT.get(key)) is None:
-            if len(_RECENT) >= _MOST_RECENT:
-                _RECENT.clear()
-            screen = _RECENT[key] = self._located()
+        key = (self.user.pk, tuple(self.user.roles), self.request.path, whose)
+        head, (then, screen) = trail.head(), _RECENT.get(key, (None, None))
+        if not (then and screen) or (then != head and acted_on(screen.participant, since=then)):
+            screen = self._located()
+        if len(_RECENT) >= _MOST_RECENT:
+            _RECENT.clear()
+        _RECENT[key] = head, screen
         return screen
 
     def _check(self, screen: "Screen", ticket: Ticket) -> JsonResponse:

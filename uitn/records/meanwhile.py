@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
 
+from django.db.models import Q
+
+from uitn.audit.chain import Head
 from uitn.audit.models import TrailEntry
 from uitn.records import history
 from uitn.records.models import Record
 from uitn.records.participant_trail import ID_CORRECTED
 from uitn.records.states import Status, Step
-from uitn.registry.models import Account
+from uitn.registry.models import Account, Participant
 
 VOIDS_SIGNATURE = "Saving a change voids the signature."
 
@@ -92,3 +95,10 @@ def since(record: Record, seen: int | None, beside: str = "") -> Meanwhile:
             steps.append(entry)
     version = record.version + of_other
     return Meanwhile(record, version, steps, seen is not None and 0 <= seen <= version)
+
+
+def acted_on(participant: Participant, since: Head) -> bool:
+    """Whether an act since then may bear on her: any but those on another participant alone."""
+    bearing = Q(participant_pk=participant.pk) | Q(participant_pk=None)
+    entries = TrailEntry.objects.filter(bearing | Q(id=since.number), id__gte=since.number)
+    return list(entries.order_by("id").values_list("digest", flat=True)[:2]) != [since.digest]
