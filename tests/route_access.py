@@ -19,6 +19,7 @@ KEYERS, CLINICAL = HER_KEYERS | STRANGER, HER_READERS | STRANGER
 REGISTRY = MANAGER | ADMIN
 USERS = CLINICAL | ADMIN
 ANYONE = USERS | {"nobody"}
+AT_THE_PAPER = HER_READERS - {"viewer"}
 NO_ONE = set()
 NOT_ALLOWED = 405
 
@@ -102,6 +103,11 @@ ACCESS = {
     "study/checks/write/": page(MANAGER),
     "study/lock/": page(MANAGER, post=302),
     "study/unlock/": page(MANAGER, 302, 200),
+    # Source documents
+    FORM + "sources/": page(AT_THE_PAPER, posters=HER_KEYERS),
+    RECORD + "sources/": page(AT_THE_PAPER, posters=HER_KEYERS),
+    "sources/<int:pk>/pages/<int:number>/": only(GET=(AT_THE_PAPER, 200)),
+    "sources/<int:pk>/withdraw/": page(HER_KEYERS),
     # Queries and double entry
     RECORD + "queries/new/": page(MONITORS),
     RECORD + "findings/<int:finding_pk>/query/": page(MONITORS),

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from django.conf import global_settings
 from django.utils.functional import lazy
 
 from uitn import environment
@@ -39,6 +40,7 @@ INSTALLED_APPS = [
     "uitn.review",
     "uitn.review.double_entry",
     "uitn.review.queries",
+    "uitn.sources",
     "uitn.abstraction",
     "uitn.entry",
     "uitn.checks",
@@ -165,6 +167,12 @@ LANGUAGE_CODE = "en-us"
 USE_I18N = False
 USE_TZ = True
 TIME_ZONE = environment.time_zone("UITN_TIME_ZONE")
+
+FILES_DIR = environment.text("UITN_FILES_DIR")  # Without it, `files` in the data directory.
+STORAGES = {
+    **global_settings.STORAGES,
+    "kept_files": {"BACKEND": "uitn.records.kept_files.StudyFolder"},
+}
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static"]

@@ -17,6 +17,7 @@ from tests.documents import BE_DRI_ID, SISTER_ID, changed, f13, f21
 from tests.programs import Program
 from tests.route_access import ACCESS, ANYONE, NOT_ALLOWED
 from tests.routes import every_route, filled
+from tests.scans import attached
 from tests.screens import Tab, fields_of
 from uitn.audit.trail import Act
 from uitn.importing.models import Preview
@@ -60,6 +61,7 @@ class Walk:
             "second-entries": choosing.choose(act, self.forms["interview"], study.coordinator).pk,
             "queries": raise_query(act, diary, "", "E5").pk,
             "findings": finding.pk,
+            "sources": attached(study.coordinator, diary).pk,
             "tokens": study.coordinator.tokens.get().pk,
             "import": Preview.objects.get().pk,
             "jobs": Preview.objects.get().pk,  # of no job

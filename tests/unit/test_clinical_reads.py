@@ -21,7 +21,9 @@ EXCEPTIONS = {
     ),
     "review.double_entry.verifying": ("Blindfold Record SecondEntry TrailEntry", "For `verify`."),
     "review.queries.verifying": ("Query", "For `verify`."),
+    "sources.verifying": ("SourceDocument TrailEntry", "For `verify`."),
     # No clinical value is read.
+    "sources.background": ("SourceDocument", "It draws pages, for no user."),
     "backups.logbook": ("TrailEntry", "Only the entries of backups."),
     "accounts": ("TrailEntry", "Only the entries of logins and accounts."),
     "study.verifying": ("TrailEntry any", "Only when the trail began, and a migration ran."),
@@ -59,6 +61,7 @@ EXCEPTIONS = {
     "review.sealing.signature": ("Attribution", "The staff of one form."),
     # Services, which read again under the writer lock and then check the actor's right.
     "review.double_entry.choosing": ("Blindfold Draft Record SecondEntry", "A service."),
+    "sources.attaching": ("Record SourceDocument Participant", "A service."),
     "review.double_entry.settling": ("SecondEntry", "A service."),
     "review.queries.following": ("Query", "Those of the participant who is being changed."),
     "review.queries.threads": ("Lock Query", "A service."),

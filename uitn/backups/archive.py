@@ -10,7 +10,7 @@ from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import IO
-from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
+from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile, ZipInfo
 
 from django.conf import settings
 
@@ -44,9 +44,10 @@ class Archive:
     members: ZipFile
     manifest: Manifest
 
-    def add(self, name: str, chunks: Iterable[bytes]) -> None:
+    def add(self, name: str, chunks: Iterable[bytes], *, compressed: bool = True) -> None:
         digest = hashlib.sha256()
-        with self.members.open(name, "w", force_zip64=True) as member:
+        named = name if compressed else ZipInfo(name)
+        with self.members.open(named, "w", force_zip64=True) as member:
             for chunk in chunks:
                 digest.update(chunk)
                 member.write(chunk)

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.db import DatabaseError, connection
 
 from uitn.audit import trail
-from uitn.backups import archive, schema
+from uitn.backups import archive, kept_files, schema
 from uitn.backups.archive import Archive, Manifest, damaged
 from uitn.backups.errors import BackupError, in_words
 from uitn.backups.saving import WORDING, Progress, unshown
@@ -95,6 +95,7 @@ def _restore(backup: Archive, progress: Progress) -> None:
                 with archive.whole_file(path) as file:
                     file.write(content)
             read_wording.cache_clear()
+            kept_files.restore(backup, undo)
             schema.drop(unused)
             schema.apply(backup.manifest.migrations)
             for table in tables:

@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from uitn.audit import trail
 from uitn.audit.key import KeyFault
-from uitn.backups import archive, logbook, schema
+from uitn.backups import archive, kept_files, logbook, schema
 from uitn.backups.archive import Manifest
 from uitn.backups.errors import BackupError, in_words
 from uitn.backups.tables import Table
@@ -62,7 +62,9 @@ def _check_restorable(tables: list[Table]) -> None:
         )
 
 
-def _write(path: Path, progress: Progress, encrypt_to: Sequence[str]) -> Manifest:
+def _write(
+    path: Path, progress: Progress, encrypt_to: Sequence[str], warn: Callable[[str], object]
+) -> Manifest:
     wording: Path = settings.DATA_DIR / SHIPPED.name
     with trail.snapshot():
         manifest = Manifest(
@@ -80,6 +82,7 @@ def _write(path: Path, progress: Progress, encrypt_to: Sequence[str]) -> Manifes
             for table in tables:
                 with closing(_chunks(table, manifest, progress)) as chunks:
                     backup.add(table.member, chunks)
+            kept_files.add(backup, warn)
             if wording.exists():
                 backup.add(WORDING, [wording.read_bytes()])
     return manifest
@@ -96,7 +99,7 @@ def back_up(
     if not _has_study():
         raise BackupError("There is no study to back up. Check UITN_DATA_DIR and DATABASE_URL.")
     try:
-        manifest = _write(path, progress, encrypt_to)
+        manifest = _write(path, progress, encrypt_to, warn)
     except OSError as cause:
         raise BackupError(
             f"{path} was not written: {in_words(cause)}. Any older backup is unharmed."

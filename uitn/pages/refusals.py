@@ -13,6 +13,7 @@ from django.views import defaults
 from uitn.crf.typed import MOST_BYTES
 from uitn.importing.planning import may_import
 from uitn.registry.models import Account
+from uitn.registry.roles import Right
 from uitn.sheets.limits import MOST_UPLOAD_BYTES
 from uitn.web import outages
 
@@ -20,9 +21,13 @@ MEGABYTE = 1024 * 1024
 
 
 def _most_bytes(request: HttpRequest) -> int:
-    """More for the import page, and only for those who may use it."""
+    """More for the pages that take files, and only for those who may use them."""
     user = getattr(request, "user", None)
-    if request.path == reverse("import") and isinstance(user, Account) and may_import(user):
+    if not isinstance(user, Account):
+        return MOST_BYTES
+    if request.path == reverse("import") and may_import(user):
+        return MOST_UPLOAD_BYTES
+    if request.path.endswith("/sources/") and user.may(Right.KEY):
         return MOST_UPLOAD_BYTES
     return MOST_BYTES
 

@@ -4,7 +4,7 @@ from django.apps import apps
 
 from uitn.audit import trail, triggers
 from uitn.audit.chain import Head
-from uitn.records import verifiable
+from uitn.records import kept_files, verifiable
 from uitn.verifying import derived, forms, links, registry, soundness
 from uitn.verifying.comparing import compare, compare_single
 from uitn.verifying.report import Progress, Report
@@ -39,6 +39,10 @@ def verify(earlier: Head | None = None, progress: Progress = lambda what, count:
                 compare_single(kind, report)
             else:
                 compare(kind, report, advance)
+        for digest, holder in kept_files.every_file():
+            if flaw := kept_files.flaw(digest):
+                report.fault(f"The file {digest} of a {holder} {flaw}. A backup may have it.")
+            advance("files", 1)
         registry.check_study_lock(report)
         forms.check_wordings(report)
         derived.check_derived(report, advance)

@@ -94,4 +94,9 @@ class KeyAgain(Screen):
 
     def details(self, typing: Typing, declined: Declined | None) -> dict[str, Any]:
         first = self.entry.record
-        return {"blind": True, "first_at": first.created_at, "first_by": first.created_by}
+        return {
+            "blind": True,
+            "paper_of": first,
+            "first_at": first.created_at,
+            "first_by": first.created_by,
+        }

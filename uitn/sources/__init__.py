@@ -1,0 +1,1 @@
+"""Source documents: scans and photographs of the paper, shown beside the form."""
