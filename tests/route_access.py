@@ -19,7 +19,7 @@ KEYERS, CLINICAL = HER_KEYERS | STRANGER, HER_READERS | STRANGER
 REGISTRY = MANAGER | ADMIN
 USERS = CLINICAL | ADMIN
 ANYONE = USERS | {"nobody"}
-AT_THE_PAPER = HER_READERS - {"viewer"}
+AT_THE_PAPER = HER_READERS - VIEWER
 NO_ONE = set()
 NOT_ALLOWED = 405
 
@@ -152,6 +152,7 @@ ACCESS = {
     "api/forms": only(GET=(CLINICAL, 200), POST=(HER_KEYERS, 201)),
     "api/forms/validate": only(POST=(HER_READERS, 200)),
     "api/forms/<id>": only(GET=(HER_READERS, 200), PUT=(HER_KEYERS, 200)),
+    "api/forms/<id>/sources": only(GET=(AT_THE_PAPER, 200)),
     "api/forms/<id>/complete": only(POST=(HER_KEYERS, 409)),
     "api/checks": only(GET=(CLINICAL, 200)),
     "api/findings": only(GET=(CLINICAL, 200)),

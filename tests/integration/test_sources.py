@@ -78,7 +78,7 @@ def test_a_scan_waits_for_its_form_and_is_drawn_in_a_job(study, client_of):
     assert "Roe" not in trail
     assert verify().faults == []
     listed = Program(study.manager).send("GET", f"/api/forms/{record.pk}/sources").json()
-    assert [(each["format"], each["pages"]) for each in listed] == [("PDF", 2)]
+    assert [(each["format"], each["pages"]) for each in listed["documents"]] == [("PDF", 2)]
 
 
 def test_a_photograph_is_drawn_upright_and_without_its_metadata():

@@ -19,6 +19,7 @@ from uitn.api import (
     forms,
     participants,
     queries,
+    sources,
 )
 from uitn.api.inputs import BodyParser
 from uitn.api.middleware import ROOT
@@ -48,7 +49,7 @@ api = Api(
     openapi_url=None,
     docs_url=None,
 )
-for part in (participants, forms, findings, checks, queries, exports):
+for part in (participants, forms, sources, findings, checks, queries, exports):
     api.add_router("", part.router)
 for kind in errors.EXPECTED:
     api.add_exception_handler(kind, errors.respond)

@@ -40,7 +40,9 @@ def _paper(record: Record) -> bytes:
         canvas.drawString(x, y, text)
 
     for start in range(0, len(lines), _LINES):
-        write(36, 750, "SYNTHETIC: made by the demo, of no real person", "Helvetica-Bold", 20, _STAMP)
+        write(
+            36, 750, "SYNTHETIC: made by the demo, of no real person", "Helvetica-Bold", 20, _STAMP
+        )
         write(36, 718, f"{record.form}  {record.spec.title}", "Helvetica-Bold", 17, _PRINT)
         for place, (label, value) in enumerate(lines[start : start + _LINES]):
             y = 682 - 25 * place
