@@ -8,10 +8,11 @@ import pytest
 from django.core.management import call_command
 from django.db import transaction
 
-from tests import documents, imports
+from tests import checks, documents, imports
 from tests.factories import AccountFactory
 from tests.study import Study, every_row
 from uitn.audit.trail import Act
+from uitn.checks import stored
 from uitn.crf import wording
 from uitn.demo import filling
 from uitn.importing import committing
@@ -111,6 +112,28 @@ def test_waivers_voided_forms_and_locks_move_and_a_withdrawal_is_an_error(moved)
     assert Staff.objects.get(leaving_date=documents.SURGERY).initials == "NEW"
     with pytest.raises(Declined, match="already locked"):
         locking.lock(Act(Account.objects.get()), None)
+
+
+def test_checks_move_with_their_findings_and_confirmations(db, tmp_path):
+    with transaction.atomic():
+        study = Study()
+        record = study.save(documents.f13(B4=120), complete=True).record
+        checks.switch_on(study.manager)
+        study.accept(record, "high-residual")
+        checks.switch_on(study.manager, name="an-error", severity="error")
+        checks.switch_on(study.manager, name="retired")
+        study.accept(record, "retired")
+        checks.retire(study.manager, "retired")
+        locking.lock(Act(study.manager), None)
+        folder = export(tmp_path / "moved", "json", *EVERY_STATUS)
+        before = derived(), stored.switched_on()
+        transaction.set_rollback(True)
+    register(Act(None), Account(username="manager", is_data_manager=True))
+    status, said = imports.run(folder, "--commit")
+    assert status == 0, said
+    assert (derived(), stored.switched_on()) == before
+    found = set(StoredFinding.objects.values_list("rule", "state"))
+    assert found == {("high-residual", "accepted"), ("an-error", "open")}
 
 
 def test_an_interrupted_move_is_finished_by_running_it_again(moved, monkeypatch):

@@ -6,7 +6,8 @@ from tests.documents import f13
 from tests.factories import certified_staff
 from tests.study import fresh
 from uitn.audit.trail import Act
-from uitn.records import actions, locking, signing
+from uitn.jobs.worker import run_waiting
+from uitn.records import actions, background, locking, rechecking, signing
 from uitn.records.models import Attribution
 from uitn.records.registering import register
 
@@ -56,3 +57,16 @@ def test_a_locked_form_gains_it_once_it_is_unlocked(study, record, scope):
     assert not names_the_visitor(record)
     (locking.unlock_form if scope == "form" else locking.unlock)(act, what)
     assert names_the_visitor(record)
+
+
+def test_many_forms_gain_it_by_a_job_once_the_study_is_unlocked(study, record, monkeypatch):
+    monkeypatch.setattr(background, "MOST_AT_ONCE", 0)
+    act = Act(study.manager, "For the analysis")
+    locking.lock(act, None)
+    visitor_joins(study)
+    run_waiting()
+    locking.unlock(act, None)
+    assert not names_the_visitor(record)
+    assert rechecking.owed() == [study.sister.pk]
+    run_waiting()
+    assert (names_the_visitor(record), rechecking.owed()) == (True, [])

@@ -9,13 +9,14 @@ from django.utils import timezone
 from tests.documents import SURGERY, f13, f21
 from tests.integration.test_import_whole_study import export
 from tests.integration.test_study_settings import send
-from tests.screens import new_url
+from tests.screens import Tab, fields_of, new_url
 from tests.study import declined, fresh
 from uitn.audit.models import TrailEntry
 from uitn.audit.trail import Act
 from uitn.crf import catalogue
 from uitn.crf.wording import read_wording
 from uitn.records import wordings
+from uitn.records.models import Record
 from uitn.records.study_models import NamedWording
 from uitn.study import rewording
 from uitn.verifying.study import verify
@@ -84,6 +85,32 @@ def test_a_stored_form_keeps_its_version_and_a_later_one_waits_for_its_day(study
         reword(study, "third", {"B2": {"label": "Four"}}, code="F13")
     with declined(match="cannot be used"):
         reword(study, "Fourth", {"B1": {"codes": {"1": "Maybe"}}}, code="F13")
+
+
+@pytest.mark.parametrize("way", ["page", "script", "draft"])
+def test_a_new_form_that_was_open_when_a_version_began_says_so_first(study, client_of, way):
+    client, said = client_of(study.coordinator), "wording of F13 has changed"
+    tab = Tab(client, new_url(f13()))
+    tab.type(fields_of(f13()))
+    reword(study, "Paper 2", {"B1": {"label": "Reworded"}}, code="F13")
+    if way == "script":
+        assert tab.type({"_action": "save"}).json()["needsPage"]
+    if way == "draft":
+        tab = Tab(client, tab.url)
+    else:
+        tab.post()
+    assert (said in tab.text, "Reworded" in tab.text) == (True, True)
+    assert not Record.objects.exists()
+    assert tab.post().status_code == 302
+    assert Record.objects.get().wording_name == "Paper 2"
+
+
+def test_an_open_form_is_not_held_up_by_a_version_that_it_does_not_get(study, client_of):
+    tab = Tab(client_of(study.coordinator), new_url(f13()))
+    reword(study, "Of another form", {"B1": {"label": "Reworded"}})
+    assert "saved" in tab.type(fields_of(f13()) | {"_action": "save"}).json()
+    reword(study, "Too late", {"B1": {"label": "Reworded"}}, code="F13")
+    assert tab.post().status_code == 302
 
 
 @pytest.mark.parametrize("code", ["F206", "F216", "F13", "F21"])

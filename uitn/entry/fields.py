@@ -12,9 +12,11 @@ from uitn.crf.typed import Document, flatten, nest
 RECORD, VERSION, REASON, FOCUS = "_record", "_version", "_reason", "_focus"
 STAFF, CONFIRM = "_staff.", "_confirm."
 OPENED_AS = "_opened_as"  # the study ID that the page shows
+WORDING = "_wording"  # a mark of the wording that the page of a new form shows
 JUDGED = "_judged"  # she has tried to save, so the page shows every finding
 REOPEN, OVERRULE, AS_ON_PAPER = _TICKS = "_reopen", "_overrule", "_as_on_paper"
-_KEPT_CONTROLS = (RECORD, VERSION, REASON, FOCUS, STAFF, CONFIRM, OPENED_AS, JUDGED, *_TICKS)
+_OF_THE_PAGE = (FOCUS, OPENED_AS, WORDING, JUDGED)
+_KEPT_CONTROLS = (RECORD, VERSION, REASON, STAFF, CONFIRM, *_OF_THE_PAGE, *_TICKS)
 
 
 def whole_number(text: str) -> int:

@@ -1,5 +1,6 @@
 """Key a new form, or change a stored one."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
@@ -18,7 +19,7 @@ from uitn.crf.alignment import Difference, differences
 from uitn.crf.document import read_id
 from uitn.crf.rules import counted
 from uitn.entry import drafts, fields, tickets
-from uitn.entry.fields import RECORD, VERSION, Typing
+from uitn.entry.fields import RECORD, VERSION, WORDING, Typing
 from uitn.entry.models import Draft
 from uitn.entry.notes import Assessment, namesakes_in, notes_on
 from uitn.entry.remarks import Remarks, remarks_on
@@ -209,6 +210,21 @@ class NewForm(FormScreen):
         super().catch_up(typing, draft)
         self._taken = bool(_stored_among(typing.record_id))
 
+    @property
+    def _wording_mark(self) -> str:
+        own = self.layout.wording.forms.get(self.spec.code)
+        return hashlib.sha256(ascii(own).encode()).hexdigest()[:16]
+
+    def _reworded(self, typing: Typing) -> bool:
+        """Whether it would be stored under another wording than the one she typed it under."""
+        shown = typing.controls.get(WORDING, self._wording_mark)
+        return shown != self._wording_mark and not _stored_among(typing.record_id)
+
+    def _save(self, typing: Typing, *, complete: bool = False) -> Saved:
+        if self._reworded(typing):
+            raise Declined("Nothing is saved yet. To go on under the new wording, save again.")
+        return super()._save(typing, complete=complete)
+
     def post(self, request: HttpRequest) -> HttpResponseBase:
         if self.fields.get(ACTION) != "separate":
             return super().post(request)
@@ -224,6 +240,7 @@ class NewForm(FormScreen):
 
     def details(self, typing: Typing, declined: Declined | None) -> dict[str, Any]:
         details = super().details(typing, declined)
+        details |= {"wording_mark": self._wording_mark, "reworded": self._reworded(typing)}
         rival = self._only_copy and self.casebook.find(self._only_copy.pk)
         if declined and rival and not details["record"]:
             mine = checking.read(self.spec, typing.values, rival.record.layout.wording).answers

@@ -5,6 +5,7 @@ from uitn.audit.trail import Act, Subject
 from uitn.records import history, participant_trail, rechecking, states
 from uitn.records.actions import acting_on, take_step
 from uitn.records.acts import actor, advance, check_unlocked
+from uitn.records.background import recheck_soon
 from uitn.records.errors import Declined, check_reason
 from uitn.records.models import Record
 from uitn.records.seals import Lock
@@ -61,7 +62,7 @@ def unlock(act: Act, participant: Participant | None) -> None:
         trail.append(act, Step.UNLOCK.value, _subject(participant))
         # Under the lock, their initials could not be matched to staff who were registered since.
         unmatched = rechecking.participants_with_unmatched_initials()
-        rechecking.recheck(act, (pk for pk in unmatched if not participant or pk == participant.pk))
+        recheck_soon(act, [pk for pk in unmatched if not participant or pk == participant.pk])
 
 
 def _subject(participant: Participant | None) -> Subject:
