@@ -47,6 +47,7 @@ def only(about="diary", **methods):
 _REPORTS = ("edit-checks", "queries", "pending-edits", "keyed-forms", "expected-forms")
 _REPORTS += ("deviations", "screening", "screening/totals", "second-entries")
 _REPORTS += ("second-entries/rates",)
+_REPORTS += ("quality", "quality/rows", "missing-values")
 
 ACCESS = {
     "": page(USERS),

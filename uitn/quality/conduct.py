@@ -89,7 +89,7 @@ def _turnaround(scope: Scope) -> Iterator[Row]:
 
 def _missing(scope: Scope) -> Iterator[Row]:
     for record, answers in with_answers(list(scope.forms.values())):
-        values = [missing for _, _, missing in asked_values(answers)]
+        values = [missing for _, missing in asked_values(answers)]
         yield form_row(record, sum(values), len(values))
 
 

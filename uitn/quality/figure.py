@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from decimal import ROUND_HALF_UP, Decimal
 from enum import Enum
 from statistics import median
 from typing import NamedTuple
@@ -11,8 +12,6 @@ from uitn.quality.scope import Scope, dated
 from uitn.records.models import Record
 from uitn.registry.models import Participant
 from uitn.review.queries.models import Query
-
-NO_VALUE = "–"
 
 
 class Row(NamedTuple):
@@ -31,18 +30,22 @@ def form_row(record: Record, numerator: int, denominator: int = 1, note: str = "
 
 
 class Unit(Enum):
-    """Each is its name in a file, what the ratio is multiplied by, and how it is shown."""
+    """Each is its name in a file, what the ratio is multiplied by, and its decimal places."""
 
-    COUNT = ("count", 1, "{:,.0f}")
-    PERCENT = ("percent", 100, "{:.1f}%")
-    SMALL_PERCENT = ("percent", 100, "{:.2f}%")
-    PER_100 = ("per 100", 100, "{:,.1f}")
-    PER_10000 = ("per 10,000", 10_000, "{:,.1f}")
-    MEAN = ("mean days", 1, "{:,.1f}")
-    MEDIAN = ("median days", 1, "{:,.1f}")
+    COUNT = ("count", 1, 0)
+    PERCENT = ("percent", 100, 1)
+    SMALL_PERCENT = ("percent", 100, 2)
+    PER_100 = ("per 100", 100, 1)
+    PER_10000 = ("per 10,000", 10_000, 1)
+    MEAN = ("mean days", 1, 1)
+    MEDIAN = ("median days", 1, 1)
 
-    def __init__(self, words: str, scale: int, pattern: str) -> None:
-        self.words, self.scale, self.pattern = words, scale, pattern
+    def __init__(self, words: str, scale: int, places: int) -> None:
+        self.words, self.scale, self.places = words, scale, places
+
+    @property
+    def in_days(self) -> bool:
+        return self in (Unit.MEAN, Unit.MEDIAN)
 
 
 @dataclass(frozen=True)
@@ -54,13 +57,28 @@ class Cell:
 
     @property
     def shown(self) -> str:
-        return NO_VALUE if self.value is None else self.unit.pattern.format(self.value)
+        if self.value is None:
+            return "–"
+        # A half goes up, as it does in the workbook.
+        rounded = Decimal(str(self.value)).quantize(Decimal(10) ** -self.unit.places, ROUND_HALF_UP)
+        return f"{rounded:,}{'%' if self.unit.words == 'percent' else ''}"
+
+    @property
+    def is_count(self) -> bool:
+        return self.unit is Unit.COUNT
+
+    @property
+    def stated_numerator(self) -> int | None:
+        """A median has none."""
+        return None if self.unit is Unit.MEDIAN else self.numerator
 
     @property
     def basis(self) -> str:
-        if not self.denominator:
+        if not (self.numerator or self.denominator):
             return ""
-        if self.unit in (Unit.COUNT, Unit.MEDIAN):
+        if self.unit is Unit.MEDIAN:
+            return f"n = {self.denominator:,}"
+        if self.is_count:
             return f"of {self.denominator:,}"
         return f"{self.numerator:,}/{self.denominator:,}"
 
@@ -77,15 +95,18 @@ class Figure:
     depth: int = 0  # how far it is indented under the figure of which it is a part
     compared: bool = False  # a rate by which sites can fairly be compared
 
+    @property
+    def formula(self) -> str:
+        below = self.denominator[0].lower() + self.denominator[1:]
+        return f"{self.numerator}{', among' if self.unit is Unit.MEDIAN else ' ÷'} {below}"
+
+    def ratio(self, above: int, below: int) -> Cell:
+        return Cell(above, below, self.unit.scale * above / below if below else None, self.unit)
+
     def cell(self, rows: Sequence[Row]) -> Cell:
         above, below = sum(row.numerator for row in rows), sum(row.denominator for row in rows)
-        value: float | None
         if self.unit is Unit.COUNT:
-            value = above
-        elif not below:
-            value = None
-        elif self.unit is Unit.MEDIAN:
-            value = median(row.numerator for row in rows)
-        else:
-            value = self.unit.scale * above / below
-        return Cell(above, below, value, self.unit)
+            return Cell(above, below, above, self.unit)
+        if self.unit is Unit.MEDIAN and rows:
+            return Cell(above, below, median(row.numerator for row in rows), self.unit)
+        return self.ratio(above, below)

@@ -156,7 +156,7 @@ NOT_SHOWN_ELIGIBLE = _count(
 
 def endings(scope: Scope) -> Iterator[Figure]:
     """Only the reasons that somebody has."""
-    yield _count("ended", "Ended", _ENROLLED, _ended, "Has F280, at whatever stage.")
+    yield _count("ended", "Participation ended", _ENROLLED, _ended, "Has F280, at whatever stage.")
     given = {
         her.f280_reason
         for her in scope.participants.values()
@@ -189,5 +189,7 @@ def accrual(scope: Scope) -> Iterator[Figure]:
             "By date of randomization.",
             partial(_accrued, month=month),
         )
-    definition = "By date of randomization, whenever the participant was screened."
-    yield Figure("accrual", "All months", Unit.COUNT, among, among, definition, _accrued)
+    definition = "By date of randomization, whenever screened. Each month is a share of these."
+    yield Figure(
+        "accrual", "Randomized in the period", Unit.COUNT, among, among, definition, _accrued
+    )

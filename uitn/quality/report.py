@@ -3,10 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
+from urllib.parse import urlencode
 
+from django.urls import reverse
 from django.utils import timezone
 
 from uitn.crf import catalogue
+from uitn.crf.dates import show_date
 from uitn.quality import conduct, flow
 from uitn.quality.events import events
 from uitn.quality.figure import Cell, Figure, Row
@@ -15,9 +19,18 @@ from uitn.records.visibility import hidden_records
 from uitn.registry.roles import Right
 
 TOTAL = "Total"
-ACCRUAL, FLOW = "accrual", "flow"
+ACCRUAL, _FLOW = "accrual", "flow"
+_HEADLINES = (
+    "accrual",
+    "forms-received",
+    "visits-in-window",
+    "queries",
+    "missing-values",
+    "deviations",
+)
+_MONTHS_LABELED = 16
 READING = (
-    "Each figure is shown over its numerator and denominator. A dash means that there was nothing"
+    "Each figure is shown with its numerator and denominator. A dash means that there was nothing"
     " to count. Forms belong to the period by the date of their visit, and count as they stood"
     " when the report was made, complete or not. Voided forms count nowhere. A participant who was"
     " transferred counts at her present site. Small numbers swing widely, so read a site's rate"
@@ -42,7 +55,7 @@ def sections(scope: Scope) -> list[Section]:
     declared: list[tuple[str, str, str, Iterable[Figure]]] = [
         (ACCRUAL, "Accrual", "Participants randomized, by month.", flow.accrual(scope)),
         (
-            FLOW,
+            _FLOW,
             "Participant flow",
             "Where those who began screening in the period stand now.",
             flow.flow(scope.trial),
@@ -97,11 +110,30 @@ def _line(figure: Figure, scope: Scope) -> Line:
     return Line(figure, cells | {"": figure.cell(rows)})
 
 
+def rows_link(scope: Scope, figure: Figure, site: str = "") -> str:
+    wanted = {
+        "figure": figure.key,
+        "trial": scope.trial,
+        "site": site or scope.site,
+        "participant": scope.study_id,
+        "first": scope.first and show_date(scope.first),
+        "last": scope.last and show_date(scope.last),
+    }
+    return f"{reverse('quality-rows')}?{urlencode({k: v for k, v in wanted.items() if v})}"
+
+
+class Bar(NamedTuple):
+    line: Line
+    share: float  # of the tallest
+    labeled: bool
+
+
 class Report:
     """One trial's figures. Make it inside `trail.snapshot()`; afterwards it reads nothing."""
 
-    def __init__(self, scope: Scope) -> None:
-        self.scope, self.sites = scope, scope.sites
+    def __init__(self, scope: Scope, address: str = "") -> None:
+        """Given the server's address, the files link to each figure's rows."""
+        self.scope, self.sites, self.address = scope, scope.sites, address
         self.tables = [
             (section, [_line(figure, scope) for figure in section.figures])
             for section in sections(scope)
@@ -111,9 +143,35 @@ class Report:
         made = f"{timezone.localtime(scope.at):%m/%d/%Y at %I:%M %p %Z}"
         self.stamp = f"{scope.period}. Made on {made}{f' by {scope.user}' if scope.user else ''}."
         self.caveat = _caveat(scope)
+        self.lines = {line.figure.key: line for _, lines in self.tables for line in lines}
+        self.headlines = [self.lines[key] for key in _HEADLINES]
 
-    def lines(self, key: str) -> list[Line]:
+    def _section(self, key: str) -> list[Line]:
         return next(lines for section, lines in self.tables if section.key == key)
+
+    @property
+    def stages(self) -> list[tuple[Line, list[Line]]]:
+        """Each stage of the flow, with those who left or wait before the next."""
+        stages: list[tuple[Line, list[Line]]] = []
+        for line in self._section(_FLOW):
+            if line.figure.depth:
+                stages[-1][1].append(line)
+            else:
+                stages.append((line, []))
+        return stages
+
+    @property
+    def bars(self) -> list[Bar]:
+        months = self._section(ACCRUAL)[:-1]
+        most = max((month.total.numerator for month in months), default=0)
+        every = -(-len(months) // _MONTHS_LABELED)
+        return [Bar(m, m.total.numerator / most, n % every == 0) for n, m in enumerate(months)]
+
+    @property
+    def defined(self) -> list[Figure]:
+        """Every figure but the single months, which the definition of their total covers."""
+        months = {bar.line.figure.key for bar in self.bars}
+        return [line.figure for key, line in self.lines.items() if key not in months]
 
 
 def _caveat(scope: Scope) -> str:

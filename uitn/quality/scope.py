@@ -48,6 +48,7 @@ class Scope:
     first: date | None = None
     last: date | None = None
     at: datetime = field(default_factory=timezone.now)
+    study_id: str = ""
 
     @property
     def today(self) -> date:
@@ -58,11 +59,12 @@ class Scope:
 
     @property
     def period(self) -> str:
-        first = show_date(self.first) if self.first else "the start of the trial"
+        first = show_date(self.first) if self.first else "the start"
         return f"From {first} to {show_date(self.last or self.today)}"
 
     def _hers(self, path: str = "participant__") -> Q:
-        return matching(**{f"{path}trial": self.trial, f"{path}site__code": self.site})
+        wanted = {"trial": self.trial, "site__code": self.site, "study_id": self.study_id}
+        return matching(**{path + lookup: value for lookup, value in wanted.items()})
 
     @cached_property
     def participants(self) -> dict[int, Participant]:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 from uitn.crf.answers import Answers
 from uitn.crf.codes import MISSING, STRUCK
-from uitn.crf.items import Group, Item
 from uitn.records import storage
 from uitn.records.models import Record
 
@@ -19,10 +18,13 @@ def with_answers(records: Sequence[Record]) -> Iterator[tuple[Record, Answers]]:
         yield from ((record, readings[record.pk].answers) for record in batch)
 
 
-def asked_values(form: Answers) -> Iterator[tuple[Group, Item, bool]]:
-    """Each with whether it is -9. While an item's gate is blank, it was asked if it is answered."""
+def asked_values(form: Answers) -> Iterator[tuple[str, bool]]:
+    """Each one's path without row numbers, and whether it is -9.
+
+    While an item's gate is blank, it was asked if it is answered.
+    """
     for row in form.walk():
         for item in row.group.items:
             asked, value = row.asked[item.name], row.stored.get(item.name)
             if value != STRUCK and (asked or (asked is None and value is not None)):
-                yield row.group, item, value == MISSING
+                yield row.group.pattern + item.key, value == MISSING

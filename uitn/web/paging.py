@@ -1,5 +1,6 @@
 """Pages of a list, cut in the database, at a cost that the length of the list does not raise."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -12,6 +13,7 @@ COUNT_LIMIT = 1000
 PAGE_DIGITS = 6
 
 M = TypeVar("M", bound=Model)
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -34,10 +36,10 @@ def capped_count(queryset: QuerySet[M], limit: int = COUNT_LIMIT) -> Count:
 
 
 @dataclass(frozen=True)
-class Page(Generic[M]):
+class Page(Generic[_T]):
     """Give it to parts/pager.html as `page`."""
 
-    rows: list[M]
+    rows: list[_T]
     number: int
     size: int
     total: Count
@@ -63,12 +65,23 @@ def _number_asked(request: HttpRequest) -> int:
     return 1
 
 
+def _within(request: HttpRequest, number: int, total: Count, size: int) -> int:
+    last_page = max(1, -(-total.value // size))
+    if number > last_page:
+        messages.warning(request, f"The list ends before page {number}, so its last page is shown.")
+    return min(number, last_page)
+
+
 def page_of(request: HttpRequest, queryset: QuerySet[M], size: int = PAGE_SIZE) -> Page[M]:
     """The page that `?page=` asks for, in two queries. The queryset must be fully ordered."""
     number = _number_asked(request)
     total = capped_count(queryset, max(COUNT_LIMIT, number * size))
-    last_page = max(1, -(-total.value // size))
-    if number > last_page:
-        messages.warning(request, f"The list ends before page {number}, so its last page is shown.")
-        number = last_page
+    number = _within(request, number, total, size)
     return Page(list(queryset[(number - 1) * size : number * size]), number, size, total)
+
+
+def page_of_list(request: HttpRequest, rows: Sequence[_T], size: int = PAGE_SIZE) -> Page[_T]:
+    """For rows that had to be worked out whole."""
+    total = Count(len(rows))
+    number = _within(request, _number_asked(request), total, size)
+    return Page(list(rows[(number - 1) * size : number * size]), number, size, total)
