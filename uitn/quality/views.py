@@ -20,7 +20,7 @@ from uitn.records.models import Record
 from uitn.registry.models import Participant
 from uitn.registry.roles import Right
 from uitn.review.reports.filters import Choice, FormFilters
-from uitn.review.reports.views import status_of, wants_file
+from uitn.review.reports.views import open_to, status_of, wants_file
 from uitn.web.fields import TypedDateField, not_too_early
 from uitn.web.lookups import account
 from uitn.web.paging import page_of_list
@@ -85,7 +85,7 @@ def _page(report: Report) -> dict[str, Any]:
 
 def quality(request: HttpRequest) -> HttpResponse:
     filters = _ReportFilters(account(request, Right.SEE), request.GET)
-    context: dict[str, Any] = {"filters": filters}
+    context: dict[str, Any] = {"filters": filters, "reports": open_to(filters.user)}
     status, ending = status_of(request, filters), request.GET.get("format", "")
     if ending and ending not in FORMATS:
         messages.warning(request, f"The file formats of this report are {', '.join(FORMATS)}.")
@@ -104,7 +104,7 @@ def quality(request: HttpRequest) -> HttpResponse:
 
 def missing_values(request: HttpRequest) -> HttpResponseBase:
     filters = _Filters(account(request, Right.SEE), request.GET)
-    context: dict[str, Any] = {"filters": filters}
+    context: dict[str, Any] = {"filters": filters, "reports": open_to(filters.user)}
     if filters.is_valid():
         scope = filters.scope()
         with trail.snapshot():

@@ -19,12 +19,12 @@ from uitn.web.paging import page_of
 from uitn.web.spreadsheet import csv_response
 
 
-def _open_to(user: Account) -> list[Report[Any]]:
+def open_to(user: Account) -> list[Report[Any]]:
     return [report for report in REPORTS if user.may(report.right)]
 
 
 def first_report(request: HttpRequest) -> HttpResponse:
-    if reports := _open_to(account(request)):
+    if reports := open_to(account(request)):
         return redirect(reports[0].slug)
     raise PermissionDenied("No report is open to your account.")
 
@@ -79,7 +79,7 @@ def show(request: HttpRequest, report: Report[Any]) -> HttpResponseBase:
     """A filter that cannot be read gives no rows, rather than rows that were not asked for."""
     user = account(request, report.right)
     filters, as_file = report.filters(user, request.GET), wants_file(request)
-    context = {"report": report, "reports": _open_to(user), "filters": filters}
+    context = {"report": report, "reports": open_to(user), "filters": filters}
     if filters.is_valid():
         if as_file:
             return _file(report, user, filters.cleaned_data)
