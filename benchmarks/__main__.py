@@ -19,6 +19,7 @@ GROUPS = (
     "notes",
     "jobs",
     "checks",
+    "signals",
 )
 
 

@@ -13,10 +13,9 @@ from uitn.crf.dates import add_months, show_date
 from uitn.crf.facts import Facts
 from uitn.crf.rules import Context, Findings, RuleSet, counted
 from uitn.crf.settings import fixed
-from uitn.diary.codes import INVALID, MONTHS_GOOD, VALID
+from uitn.diary.codes import FEWEST_ACCIDENTS, INVALID, MONTHS_GOOD, VALID
 from uitn.diary.counting import TOTAL, counted_total
 
-FEWEST_ACCIDENTS = 7
 fixed("Accidents that make an F206 eligible", f"{FEWEST_ACCIDENTS} or more")
 TOO_FEW = "Too few accidents"
 

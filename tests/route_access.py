@@ -129,6 +129,7 @@ ACCESS = {
     "audit/": page(USERS),
     "reports/": page(USERS, 302),
     "reports/certifications/": page(USERS),
+    "reports/signals/": page(MANAGER),
     **{f"reports/{name}/": page(CLINICAL) for name in _REPORTS},
     "export/": page(CLINICAL),
     "codebook/": page(CLINICAL),

@@ -19,6 +19,7 @@ urlpatterns = [
     path("", include("uitn.importing.urls")),
     path("", include("uitn.job_pages.urls")),
     path("", include("uitn.mail.urls")),
+    path("", include("uitn.signals.urls")),
     path("admin/", admin.site.urls),
 ]
 

@@ -9,6 +9,7 @@ from random import Random
 from uitn.crf import catalogue
 from uitn.crf.catalogue import Trial
 from uitn.crf.samples import Story, tell
+from uitn.demo import oddities
 from uitn.demo.network import Network, Team
 
 LONGEST_STORY = 240  # days
@@ -64,6 +65,7 @@ def cast(network: Network, participants: int, today: date) -> Iterator[Part]:
     # Over half are at the first site, so that its coordinator has work of every kind.
     teams = cycle([home, home, *(team for other in others for team in (home, other)), home])
     plots = _plots(Random("plots"))
+    copied = False
     for number in range(1, participants + 1):
         team = next(teams)
         if number == 1:
@@ -75,4 +77,9 @@ def cast(network: Network, participants: int, today: date) -> Iterator[Part]:
         serial = (network.teams.index(team) + 1) * 100_000 + 50_000 + number
         enrolled = today - timedelta(age)
         story = Story(Random(number), study_id(trial, serial), initials, enrolled)
-        yield Part(trial, team, enrolled, story_of(story, trial, twist))
+        story_of(story, trial, twist)
+        if team is others[-1]:
+            oddities.leave_much_out(story)
+        elif number > 1 and not any(twist) and not copied:
+            copied = oddities.copy_baseline(story, today)
+        yield Part(trial, team, enrolled, story)

@@ -33,6 +33,7 @@ LEAK_SCALE: Final = dict.fromkeys(range(1, 4), "")
 WINDOW_DAYS: Final = 7
 FEWEST_VALID_DAYS: Final = 5
 MONTHS_GOOD: Final = 3
+FEWEST_ACCIDENTS: Final = 7
 fixed("Valid days of a diary", f"{FEWEST_VALID_DAYS} or more, within {WINDOW_DAYS} days")
 fixed("A baseline diary is good for", f"{MONTHS_GOOD} months")
 

@@ -56,10 +56,13 @@ def keep_week(story: Story, accidents: int, valid_days: int = 0) -> Week:
         _day(story, n, min(20, max(10, usual + random.randint(-2, 3))), leaks[n])
         for n in range(valid_days)
     ]
-    keys = (*_TALLIES, "total")
-    totals = {f"E{n}": sum(day[key] for day in days) for n, key in enumerate(keys, 1)}
     intake = [(day["date"], _drinks(story)) for day in days[:2]]
-    return Week({**hand_out(story), **take_back(story), "D": days, **totals}, days, intake)
+    return Week({**hand_out(story), **take_back(story), "D": days, **totals(days)}, days, intake)
+
+
+def totals(days: list[Document]) -> Document:
+    keys = (*_TALLIES, "total")
+    return {f"E{n}": sum(day[key] for day in days) for n, key in enumerate(keys, 1)}
 
 
 def _day(story: Story, number: int, events: int, accidents: int) -> Document:

@@ -1,0 +1,1 @@
+"""Places for a data manager to look. `funnels`, `copies` and `piles` are pure."""

@@ -1,0 +1,5 @@
+from django.urls import path
+
+from uitn.signals import views
+
+urlpatterns = [path("reports/signals/", views.signals, name="signals")]
