@@ -76,7 +76,7 @@ def test_the_pages_of_a_data_manager(study, open_as):
     finding = StoredFinding.objects.first()
     urls = ["/", "/reports/edit-checks/", record.url("record"), record.url("move-form")]
     urls += [reverse(name) for name in ("expected-forms", "screening", "screening-totals")]
-    urls += [reverse(name) for name in ("pending-edits", "deviations")]
+    urls += [reverse(name) for name in ("pending-edits", "deviations", "signals")]
     urls += [f"{record.get_absolute_url()}findings/{finding.pk}/"]
     (query,) = query_findings(Act(study.manager, "Is this right?"), [finding.pk])
     urls += [query.get_absolute_url(), record.url("new-query"), reverse("query-findings")]

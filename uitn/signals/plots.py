@@ -50,7 +50,7 @@ class Plot:
         self._widest, self._highest = across[-1] * usual, up[-1]
 
         self.across = [(self._x(n * usual), f"{n:,g}") for n in across]
-        sign = "%" * comparison.unit.pattern.endswith("%")
+        sign = "%" * shown(0).endswith("%")
         self.up = [(self._y(n), f"{n * comparison.unit.scale:,g}{sign}") for n in up]
         self.middle, self.rate = self._y(funnel.rate), shown(funnel.rate)
         sizes = [self._widest * (n / _STEPS) ** 2 for n in range(1, _STEPS + 1)]

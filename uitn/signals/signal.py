@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import Enum
 
-from uitn.quality.figure import Unit
+from uitn.quality.figure import Cell, Unit
 from uitn.records.models import Record
 from uitn.registry.models import Site, Staff
 from uitn.signals.funnels import Funnel
@@ -45,6 +45,7 @@ class Signal:
     detail: str
     records: tuple[Record, ...] = ()
     anchor: str = ""  # of the part of the page that shows more
+    rows_link: str = ""  # to what a rate counts
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class Comparison:
     funnel: Funnel[Site] | Funnel[Staff] | None  # None if there are too few to compare
 
     def shown(self, rate: float) -> str:
-        return self.unit.pattern.format(rate * self.unit.scale)
+        return Cell(0, 0, round(rate * self.unit.scale, 9), self.unit).shown
 
 
 @dataclass

@@ -15,6 +15,7 @@ from uitn.diary.counting import TALLIES, TOTAL, diary_counts
 from uitn.diary.timeline import is_diary
 from uitn.quality.figure import Unit
 from uitn.quality.rates import rates
+from uitn.quality.report import rows_link
 from uitn.quality.scope import Scope, dated
 from uitn.quality.values import with_answers
 from uitn.records.models import Attribution, Record
@@ -75,7 +76,8 @@ def _compare_sites(survey: Survey, scope: Scope) -> None:
         )
         for point in funnel.apart if funnel else ():
             detail = f"{figure.title}, in {scope.trial}: {_against(rate, point, 'sites')}"
-            survey.signals.append(Signal(Kind.SITE_RATE, [point.group], detail, anchor=anchor))
+            link = rows_link(scope, figure, point.group.code)
+            survey.signals.append(Signal(Kind.SITE_RATE, [point.group], detail, (), anchor, link))
 
 
 def _days(record: Record, places: Iterable[int]) -> str:
