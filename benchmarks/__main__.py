@@ -16,6 +16,7 @@ GROUPS = (
     "imports",
     "uploads",
     "keys",
+    "sources",
     "notes",
     "jobs",
     "checks",

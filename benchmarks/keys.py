@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median, quantiles
 
 from django.conf import settings
-from playwright.sync_api import Page
+from playwright.sync_api import BrowserContext, Page
 
 from benchmarks import tracing
 from benchmarks.diaries import diary_of, for_new_participant, logged_in
@@ -64,28 +64,41 @@ def _key_day(page: Page, number: int, paper: Document) -> int:
     return pressed
 
 
+@contextmanager
+def window(study: Study) -> Iterator[BrowserContext]:
+    """A coordinator's, on a server of its own."""
+    login = logged_in(study).cookies[settings.SESSION_COOKIE_NAME]
+    with _server() as url, chromium.launched() as browser:
+        context = browser.new_context(base_url=url, viewport=chromium.LAPTOP)
+        context.add_cookies([{"name": login.key, "value": login.value, "url": url}])
+        yield context
+
+
+def traced(page: Page, document: Document, days: tuple[int, ...]) -> list[tracing.Press]:
+    browser = page.context.browser
+    assert browser is not None
+    browser.start_tracing(page=page, categories=tracing.CATEGORIES)
+    pressed = sum(_key_day(page, n, document["D"][n - 1]) for n in days)
+    presses = tracing.key_presses(json.loads(browser.stop_tracing())["traceEvents"])
+    expect(len(presses) == pressed, f"{pressed} key presses in the trace, not {len(presses)}")
+    return presses
+
+
 def measure(study: Study, repeats: int) -> Iterator[Result]:
     if not chromium.find():
         yield Result("Key press to paint", "Chromium is not on the PATH", holds=False)
         return
     document = for_new_participant(study, diary_of(EVENTS))
     screen = study.save(document).record.url("edit-form")
-    login = logged_in(study).cookies[settings.SESSION_COOKIE_NAME]
-    with _server() as url, chromium.launched() as browser:
-        context = browser.new_context(base_url=url, viewport=chromium.LAPTOP)
-        context.add_cookies([{"name": login.key, "value": login.value, "url": url}])
-        page = open_screen(context.new_page(), screen)
-        browser.start_tracing(page=page, categories=tracing.CATEGORIES)
-        pressed = sum(_key_day(page, n, document["D"][n - 1]) for n in (1, 4, 7))
-        presses = tracing.key_presses(json.loads(browser.stop_tracing())["traceEvents"])
-    expect(len(presses) == pressed, f"{pressed} key presses in the trace, not {len(presses)}")
+    with window(study) as context:
+        presses = traced(open_screen(context.new_page(), screen), document, (1, 4, 7))
 
     def result(work: str, times: list[float], limit: float | None = None) -> Result:
         slow = quantiles(times, n=20)[-1]
         target, holds = (f"{limit:.1f} ms", slow <= limit) if limit else ("", None)
         return Result(work, f"{slow:.1f} ms at p95", f"median {median(times):.1f}", target, holds)
 
-    work = f"Key press to paint, {EVENTS} events, {pressed} keys"
+    work = f"Key press to paint, {EVENTS} events, {len(presses)} keys"
     yield result(work, [press.busy for press in presses], FRAME_MS)
     yield result("  of which on the processor", [press.on_processor for press in presses])
     yield result("  with waits, raster and display", [press.presented for press in presses])

@@ -13,7 +13,7 @@ from hypothesis import event
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule
 
-from tests import checks, imports
+from tests import checks, imports, scans
 from tests.documents import changed
 from tests.histories import promises
 from tests.histories.open_work import open_work_can_be_reached
@@ -50,6 +50,8 @@ from uitn.review.double_entry.comparison import Comparison, Ruling, Side
 from uitn.review.double_entry.models import UNKEYED, UNSETTLED, SecondEntry, State
 from uitn.review.queries import threads
 from uitn.review.queries.models import Query
+from uitn.sources import attaching
+from uitn.sources.models import SourceDocument
 from uitn.study import rewording, setting
 
 ANY = st.integers(0, 29)
@@ -205,6 +207,16 @@ class History(RuleBasedStateMachine):
     @step(who=KEYERS, form=ANY, slip=ANY)
     def import_a_change(self, who, form, slip):
         imports.store(self.user(who), [with_a_slip(document_of(a_form(form)), slip)])
+
+    @step(who=KEYERS, form=ANY, early=st.booleans(), shade=st.sampled_from(["red", "tan"]))
+    def attach_a_scan(self, who, form, early, shade):
+        record, content = a_form(form), scans.picture(color=shade)
+        her, spec = record.participant, record.spec
+        scans.attached(self.user(who), None if early else record, content, her, spec)
+
+    @step(who=KEYERS, document=ANY)
+    def withdraw_a_scan(self, who, document):
+        attaching.withdraw(self.act(who), one_of(SourceDocument.objects.order_by("pk"), document))
 
     @step(who=KEYERS, her=ANY, facts=st.sampled_from(FACTS))
     def change_facts(self, who, her, facts):
