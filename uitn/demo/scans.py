@@ -1,13 +1,16 @@
 """Made-up scans for a few short forms, which say on every page that they are made up."""
 
 import tempfile
-from datetime import datetime
+from datetime import date, datetime
 from io import BytesIO
 from pathlib import Path
+from typing import Any
 
 from django.db.models import Exists, OuterRef
 
 from uitn.audit.trail import Act
+from uitn.crf.dates import show_date
+from uitn.crf.items import Item
 from uitn.demo.network import VIA, Network
 from uitn.records import kept_files, storage
 from uitn.records.models import Record
@@ -19,9 +22,13 @@ _FORMS, _LINES, _LABEL_LENGTH = 3, 26, 56
 _INK, _PRINT, _STAMP = "#1d3f91", "#222222", "#a8201a"
 
 
+def _written(item: Item, value: Any) -> str:
+    return show_date(value) if isinstance(value, date) else str(item.canonical(value))
+
+
 def _lines(record: Record) -> list[tuple[str, str]]:
     return [
-        (f"{item.number}  {item.label}", str(item.canonical(row.stored[item.name])))
+        (f"{item.number}  {item.label}", _written(item, row.stored[item.name]))
         for row in storage.load(record).walk()
         for item in row.group.items
         if row.stored.get(item.name) is not None

@@ -28,7 +28,7 @@ class StudyFolder(FileSystemStorage):
     """A folder for its owner alone, in which a file gets its name once it is all on the disk."""
 
     @property
-    def location(self) -> str:  # type: ignore[override]
+    def location(self) -> str:
         return str(Path(settings.FILES_DIR or settings.DATA_DIR / "files").absolute())
 
     def get_available_name(self, name: str, max_length: int | None = None) -> str:
