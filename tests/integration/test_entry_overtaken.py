@@ -301,7 +301,7 @@ def test_a_live_check_loads_her_forms_again_only_after_an_act_that_bears_on_them
 
     def check():
         with CaptureQueriesContext(connection) as made:
-            found = tab.type(fields_of(f206())).json()["findings"]
+            found = tab.type(fields_of(f206(E8=TYPED))).json()["findings"]
         return len(made), bool(found)
 
     check()
