@@ -11,6 +11,7 @@ GROUPS = (
     "entry",
     "queries",
     "reports",
+    "quality",
     "scale",
     "exports",
     "imports",

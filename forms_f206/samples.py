@@ -4,6 +4,7 @@ from copy import deepcopy
 from datetime import timedelta
 
 from uitn.crf.codes import NO, YES
+from uitn.crf.facts import ENDED_INELIGIBLE
 from uitn.crf.samples import Deed, Sampler, Story, yes_if
 from uitn.crf.typed import Document
 from uitn.diary import samples
@@ -67,7 +68,7 @@ def _tell(story: Story, twist: str) -> None:
     _key(story, twist)
     if twist == "ineligible":
         story.wait(1, 3)
-        story.learn(f280=story.day)
+        story.learn(f280=story.day, f280_reason=ENDED_INELIGIBLE)
     elif twist == "expired":
         story.wait(60)
         story.learn(planned_randomization=story.day + timedelta(40))

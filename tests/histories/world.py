@@ -81,7 +81,8 @@ FACTS = [
     {"popq_stage": 0, "uds_pvr": 200},
     {"f22": date(2025, 3, 5)},
     {"f280": date(2025, 1, 2)},
-    {"f280": None},
+    {"f280": date(2025, 1, 2), "f280_reason": 3},
+    {"f280": None, "f280_reason": None},
 ]
 
 

@@ -16,10 +16,11 @@ MOST_MEDICATIONS = 50
 MEDICATION_KINDS = {"pain": "For pain", "antibiotic": "Antibiotic", "other": "Other"}
 MEDICATIONS = "discharge_medications"
 END_REASON = "f280_reason"
+ENDED_INELIGIBLE = 2
 # Codes, not text, so that a report can count them. The guides do not give F280's own.
 END_REASONS = {
     1: "Completed the study",
-    2: "Ineligible",
+    ENDED_INELIGIBLE: "Ineligible",
     3: "Withdrew consent",
     4: "Lost to follow-up",
     5: "Adverse event",

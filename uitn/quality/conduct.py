@@ -25,7 +25,7 @@ def _received(scope: Scope) -> Iterator[Row]:
         if each.state not in _RECEIVED:
             continue
         her, received = scope.participants[each.participant_id], _RECEIVED[each.state]
-        record = scope.records[each.record_id] if each.record_id else None
+        record = scope.records.get(each.record_id) if each.record_id else None
         day = dated(record) if record and received else each.closes_on or scope.began(her)
         if scope.covers(min(day, scope.today)):
             state = "received" if received else each.state.replace("-", " ")
@@ -273,7 +273,7 @@ DEVIATIONS = Figure(
     Unit.PER_100,
     "Deviations",
     _FORMS,
-    "The sum of the kinds listed under it. One form can have several.",
+    "Recorded deviations, visits out of window and forms by uncertified staff, added together.",
     _with_forms(_deviations),
     compared=True,
 )

@@ -46,7 +46,7 @@ _GRID: list[Any] = [
     ("LINEBELOW", (0, 0), (-1, -1), 0.5, _RULE),
     ("LINEBELOW", (0, 0), (-1, 0), 1, _INK),
     ("LEFTPADDING", (1, 0), (-1, -1), 0),
-    ("RIGHTPADDING", (0, 0), (-1, -1), 4),
+    ("RIGHTPADDING", (0, 0), (-1, -1), 6),
     ("TOPPADDING", (0, 0), (-1, -1), 2),
     ("BOTTOMPADDING", (0, 0), (-1, -1), 2),
 ]
@@ -60,7 +60,7 @@ def _text(words: str) -> str:
 
 
 def _muted(markup: str) -> str:
-    return f'<font size="6.5" color="{_MUTED.hexval()}">{markup}</font>'
+    return f'<font size="7.5" color="{_MUTED.hexval()}">{markup}</font>'
 
 
 def _cell(report: Report, line: reporting.Line, site: str) -> Paragraph:
@@ -81,7 +81,8 @@ def _tables(report: Report, lines: Sequence[reporting.Line]) -> Iterator[Flowabl
         rows: list[list[Any]] = [["", *(Paragraph(head, _NUMBER) for head in heads)]]
         for line in lines:
             style = ParagraphStyle("figure", _BODY, leading=10, leftIndent=10 * line.figure.depth)
-            title = Paragraph(_text(line.figure.title), style)
+            words = _text(line.figure.title)
+            title = Paragraph(words if line.figure.depth else f"<b>{words}</b>", style)
             rows.append([title, *(_cell(report, line, site) for site in sites)])
         each = min(90, (_WIDTH - 150) / len(sites))
         widths = [_WIDTH - each * len(sites), *[each] * len(sites)]
@@ -143,7 +144,7 @@ def _heading(section: Section) -> list[Flowable]:
 
 
 def _definitions(report: Report) -> Iterator[Flowable]:
-    yield CondPageBreak(200)
+    yield CondPageBreak(120)
     yield Paragraph("Definitions", _HEADING)
     heads = ("Figure", "Numerator", "Denominator", "Definition")
     rows = [[Paragraph(f"<b>{head}</b>", _SMALL) for head in heads]]

@@ -10,18 +10,22 @@ from django.urls import reverse
 from django.utils import timezone
 
 from uitn.crf import catalogue
+from uitn.crf.catalogue import Eligibility, Verdict
 from uitn.crf.dates import show_date
+from uitn.crf.facts import Facts
+from uitn.crf.schedule import Course
 from uitn.quality import conduct, flow
 from uitn.quality.events import events
 from uitn.quality.figure import Cell, Figure, Row
 from uitn.quality.scope import Scope
+from uitn.records import study_settings
 from uitn.records.visibility import hidden_records
 from uitn.registry.roles import Right
 
 TOTAL = "Total"
 ACCRUAL, _FLOW = "accrual", "flow"
 _HEADLINES = (
-    "accrual",
+    "randomized",
     "forms-received",
     "visits-in-window",
     "queries",
@@ -46,12 +50,24 @@ class Section:
     figures: Sequence[Figure]
 
 
+def _windows(scope: Scope) -> str:
+    """The follow-up windows in force, which a reader cannot look up."""
+    randomized = Facts(randomized=scope.today)
+    eligible = Verdict(Eligibility.ELIGIBLE, "")
+    course = Course(scope.today, randomized, eligible, (), study_settings.stored())
+    return " ".join(
+        f"The window of {spec.code} ({spec.title.lower()}): {window.why.lower()}"
+        for spec in catalogue.forms_of(scope.trial)
+        if not spec.verdict and spec.expected and (window := spec.expected(course))
+    )
+
+
 def sections(scope: Scope) -> list[Section]:
     """Those of one trial, with only the figures that its forms can give."""
     specs = catalogue.forms_of(scope.trial)
     invalid = [conduct.INVALID] if any(spec.invalid for spec in specs) else []
     recorded = [conduct.RECORDED] if any(spec.deviation for spec in specs) else []
-    reporting = " and ".join(spec.code for spec in specs if spec.events)
+    reporting = " and ".join(f"{spec.code} ({spec.title.lower()})" for spec in specs if spec.events)
     declared: list[tuple[str, str, str, Iterable[Figure]]] = [
         (ACCRUAL, "Accrual", "Participants randomized, by month.", flow.accrual(scope)),
         (
@@ -60,8 +76,13 @@ def sections(scope: Scope) -> list[Section]:
             "Where those who began screening in the period stand now.",
             flow.flow(scope.trial),
         ),
-        ("ended", "Participation ended", "Of the same participants.", flow.endings(scope)),
-        ("forms", "Forms and visits", "Whether forms come in, and how soon.", conduct.TIMELINESS),
+        (
+            "ended",
+            "Participation ended",
+            "Those in the participant flow who have F280, the form that ends participation.",
+            flow.endings(scope),
+        ),
+        ("forms", "Forms and visits", _windows(scope), conduct.TIMELINESS),
         (
             "queries",
             "Queries",
