@@ -284,8 +284,8 @@ def test_events_and_errors_are_as_counted_by_hand(study):
         "visits-in-window": (2, 3),
         "forms-received": (2, 10),  # No F21 is complete.
         "follow-up-missed": (5, 5),
-        "double-entry-differences": (3, 2 * 18),
-        "double-entry-errors": (1, 18),
+        "double-entry-differences": (3, 2 * 16),  # An F13's values, less A1 and A2.
+        "double-entry-errors": (1, 16),
         "audit-errors": (3, 40),
     }
     assert {key: found[key][0] for key in by_hand} == by_hand

@@ -221,7 +221,7 @@ MISSING = Figure(
     Unit.SMALL_PERCENT,
     "Values coded -9",
     "Values asked",
-    "An item that the form skips, or that is struck out (-2), was not asked.",
+    "An item that is skipped, struck out (-2), or optional and blank was not asked.",
     _missing,
     compared=True,
 )
