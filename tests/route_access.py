@@ -124,6 +124,12 @@ ACCESS = {
     "second-entries/<int:pk>/": page(HER_READERS - COORDINATOR, post=302, posters=MANAGER),
     "second-entries/<int:pk>/keyer/": page(MANAGER),
     "second-entries/<int:pk>/cancel/": page(MANAGER),
+    # The source audit
+    RECORD + "audit/": page(MONITORS, post=400, about="stress test"),
+    "reports/source-audit/": page(CLINICAL),
+    "reports/source-audit/samples/": page(CLINICAL, posters=MONITORS),
+    "reports/source-audit/rates/": page(CLINICAL),
+    "api/audits": only(GET=(CLINICAL, 200)),
     # Reports, and data in and out
     "dashboard/": page(CLINICAL),
     "audit/": page(USERS),

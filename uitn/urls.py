@@ -12,6 +12,7 @@ urlpatterns = [
     path("", include("uitn.review.double_entry.urls")),
     path("", include("uitn.sources.urls")),
     path("", include("uitn.quality.urls")),
+    path("", include("uitn.monitoring.urls")),
     path("", include("uitn.printing.urls")),
     path("", include("uitn.study.urls")),
     path("", include("uitn.checks.urls")),

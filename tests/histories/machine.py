@@ -28,6 +28,9 @@ from uitn.crf.staff import Skill
 from uitn.jobs import queue
 from uitn.jobs.worker import run_waiting
 from uitn.leavers import handing_on
+from uitn.monitoring import marking, sampling
+from uitn.monitoring.models import Audit, Sample
+from uitn.monitoring.visibility import IN_ORDER
 from uitn.records import (
     actions,
     background,
@@ -382,6 +385,19 @@ class History(RuleBasedStateMachine):
     @step(who=MANAGERS, entry=ANY)
     def cancel_a_second_entry(self, who, entry):
         choosing.cancel(self.act(who), a_second_entry(entry, *UNSETTLED))
+
+    # The source audit
+
+    @step(seed=ANY)
+    def draw_a_sample(self, seed):
+        sampling.draw(self.act("monitor"), Sample(site=self.world.site, size=3, seed=seed))
+
+    @step(form=ANY, value=ANY, agrees=st.booleans())
+    def audit_a_form(self, form, value, agrees):
+        audit = one_of(Audit.objects.order_by(*IN_ORDER), form)
+        record = audit.record
+        differing = {} if agrees else {one_of(marking.targets_of(storage.load(record)), value): ""}
+        marking.mark(self.act("monitor"), record, differing, record.version, audit.marks)
 
     # Signatures and locks
 

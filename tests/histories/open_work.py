@@ -8,6 +8,7 @@ from django.test import Client
 from django.urls import resolve
 from lxml import html
 
+from uitn.monitoring.models import TO_DO, Audit
 from uitn.records.expectations import expected_today
 from uitn.records.models import FindingState, Record, StoredFinding
 from uitn.records.seals import lock_over
@@ -48,6 +49,8 @@ def _open_work(world):
             link = entry.get_absolute_url()
             links = link, f"{link}keyer/"
             yield work(f"a second entry, {entry.state},", record.participant, Right.MANAGE, *links)
+    for audit in Audit.objects.filter(state__in=TO_DO, record__status__in=_OPEN_TO_CHANGE[1:]):
+        yield work(str(audit), audit.record.participant, Right.AUDIT, audit.get_absolute_url())
     unclosed = Query.objects.exclude(state=QueryState.CLOSED)
     for query in unclosed.filter(Q(record=None) | Q(record__status__in=_OPEN_TO_CHANGE)):
         right = Right.KEY if query.state == QueryState.OPEN else Right.MANAGE

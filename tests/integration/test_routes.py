@@ -21,6 +21,8 @@ from tests.scans import attached
 from tests.screens import Tab, fields_of
 from uitn.audit.trail import Act
 from uitn.importing.models import Preview
+from uitn.monitoring import sampling
+from uitn.monitoring.models import Sample
 from uitn.records.models import Record
 from uitn.review.double_entry import choosing
 from uitn.review.queries.threads import raise_query
@@ -50,6 +52,7 @@ class Walk:
         diary = study.edit(Record.objects.get(), large_void, reason="So", reopen=True).record
         self.forms = {"diary": diary, "stress test": study.save(f13(), complete=True).record}
         self.forms["interview"] = study.save(f21(), study.manager, complete=True).record
+        sampling.draw(act, Sample(site=study.site, size=3, seed=1))
         study.enrol(SPARE_ID, "SISTEr")
         upload = SimpleUploadedFile("f13.json", json.dumps(f13(A1=SPARE_ID)).encode())
         hers.post("/import/", {"files": upload})

@@ -63,6 +63,8 @@ EXCEPTIONS = {
     "review.double_entry.choosing": ("Blindfold Draft Record SecondEntry", "A service."),
     "sources.attaching": ("Record SourceDocument Participant", "A service."),
     "review.double_entry.settling": ("SecondEntry", "A service."),
+    "monitoring.marking": ("Audit", "That of the form that is being changed."),
+    "monitoring.marking_page": ("Attribution", "The staff of one form."),
     "review.queries.following": ("Query", "Those of the participant who is being changed."),
     "review.queries.threads": ("Lock Query", "A service."),
     "importing": (

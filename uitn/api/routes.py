@@ -11,6 +11,7 @@ from ninja.operation import Operation
 from ninja.security import HttpBearer
 
 from uitn.api import (
+    audits,
     checks,
     document_schemas,
     errors,
@@ -49,7 +50,7 @@ api = Api(
     openapi_url=None,
     docs_url=None,
 )
-for part in (participants, forms, sources, findings, checks, queries, exports):
+for part in (participants, forms, sources, findings, checks, queries, audits, exports):
     api.add_router("", part.router)
 for kind in errors.EXPECTED:
     api.add_exception_handler(kind, errors.respond)

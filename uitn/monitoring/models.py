@@ -56,6 +56,10 @@ class Audit(models.Model):
     compared = models.PositiveIntegerField(default=0)
     errors = models.PositiveIntegerField(default=0)
 
+    # Where a list asks for them.
+    locked: bool
+    hers: bool  # to mark
+
     class Meta:
         constraints = (
             models.CheckConstraint(

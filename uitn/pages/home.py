@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 
+from uitn.monitoring.listing import forms_to_audit
 from uitn.pages import panels, seal_panels
 from uitn.records.visibility import visible_sites
 from uitn.registry.models import Account
@@ -40,6 +41,7 @@ PANELS = (
     Panel(
         answered_queries, "main", {Role.DATA_MANAGER, Role.MONITOR}, "Answered queries to review"
     ),
+    Panel(forms_to_audit, "main", {Role.MONITOR, Role.DATA_MANAGER}, "Forms to audit"),
     Panel(unattended_queries, "main", {Role.DATA_MANAGER}, "Queries with no coordinator to answer"),
     Panel(
         second_entries_to_manage, "main", {Role.DATA_MANAGER}, "Second entries to assign or settle"

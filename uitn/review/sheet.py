@@ -96,6 +96,7 @@ class Rows:
     rows: list[Row]
     findings: Sequence[StoredFinding]
     remarks: Sequence[Remark]
+    row: str = ""  # the id of the row that holds it
 
     @property
     def has_origins(self) -> bool:
@@ -173,4 +174,5 @@ class Sheet:
             for row in answers.children[segment.name]
         ]
         remarks = self._remarks.get((answers.id, segment.key), ())
-        return Rows(segment, path, answers.asked[segment.name] is False, rows, findings, remarks)
+        skipped = answers.asked[segment.name] is False
+        return Rows(segment, path, skipped, rows, findings, remarks, answers.id)
