@@ -125,7 +125,7 @@ ACCESS = {
     "second-entries/<int:pk>/keyer/": page(MANAGER),
     "second-entries/<int:pk>/cancel/": page(MANAGER),
     # The source audit
-    RECORD + "audit/": page(MONITORS, post=400, about="stress test"),
+    RECORD + "source-audit/": page(MONITORS, post=400, about="stress test"),
     "reports/source-audit/": page(CLINICAL),
     "reports/source-audit/samples/": page(CLINICAL, posters=MONITORS),
     "reports/source-audit/rates/": page(CLINICAL),

@@ -38,7 +38,7 @@ def test_a_slip_from_the_scan_to_the_report(study, open_as):
     follow(monitor, "F13")
     shows_the_scan(monitor)
     monitor.get_by_label("B3 differs from the source").check()
-    monitor.get_by_label("What the source has for B3").fill("250")
+    monitor.get_by_label("What the source has for B3", exact=True).fill("250")
     assert violations(monitor) == []
     press(monitor, "Query the ticked values")
     says(monitor, "differs from its source in 1 queried value")

@@ -31,7 +31,7 @@ class RateFilters(_Period):
 
 class SampleForm(_Period):
     size = forms.IntegerField(
-        label="Forms to draw at random",
+        label="Forms at random",
         initial=10,
         min_value=1,
         max_value=500,
