@@ -103,7 +103,7 @@ def fill(size: int, password: str) -> None:
         checks.switch_on(study, evening + timedelta(minutes=5))
         key_twice(study, evening + timedelta(minutes=10))
         scans.attach_some(study, evening + timedelta(hours=2))
-        audits.audit(study, evening + timedelta(hours=1, minutes=50))
+        audits.audit(study, evening + timedelta(hours=2))
         sealing.seal(study, evening + timedelta(hours=2))
 
 
