@@ -1,5 +1,6 @@
 """What a study's own checks add to a live check, and how a trial grows with the study."""
 
+import gc
 from collections.abc import Iterator
 from contextlib import nullcontext
 from functools import partial
@@ -15,6 +16,7 @@ from tests.study import Study
 from uitn.checks import stored, trying
 from uitn.checks.definitions import read_definition
 from uitn.checks.models import Version
+from uitn.garbage import tune_collector
 from uitn.registry.models import Account
 
 CHECKS, LIVE_LIMIT, TRIAL_LIMIT = 50, 1.5, 12
@@ -64,7 +66,11 @@ def trial(sizes: tuple[int, int], repeats: int) -> Iterator[Result]:
         file.close()
         expect(outcome["flagged"], "a flagged form")
 
+    usual = gc.get_threshold()
+    tune_collector()  # as in the worker, where a trial of this size runs
     ms = medians({str(size): partial(try_on, size) for size in sizes}, min(repeats, 3))
+    gc.unfreeze()
+    gc.set_threshold(*usual)
     yield growth("Try a check", {size: ms[str(size)] for size in sizes}, "ms", TRIAL_LIMIT)
     yield Result("  its progress", f"{len(steps)} steps", "", "3 or more", len(steps) >= 3)
 

@@ -1,7 +1,6 @@
 """Bring a study's database up to date, and serve it. `uitn serve` and `uitn demo` share this."""
 
 import errno
-import gc
 import ipaddress
 import os
 import signal
@@ -21,6 +20,7 @@ from uitn.backups.errors import BackupError
 from uitn.backups.saving import before_migrating
 from uitn.database.waits import THREADS
 from uitn.exporting.scratch import clear_abandoned
+from uitn.garbage import tune_collector
 from uitn.jobs.supervising import worker_beside
 from uitn.one_process import OneProcess
 
@@ -121,9 +121,7 @@ def _server(listener: socket.socket, workers: int) -> Any:
 
 def _tune_python() -> None:
     get_resolver().reverse_dict  # noqa: B018 (loads every view, once for all processes)
-    # What is loaded by now stays, and a full collection would stop every thread to walk it.
-    gc.freeze()
-    gc.set_threshold(20_000)
+    tune_collector()
     # After each query a thread waits this long for its turn, perhaps with the writer's lock.
     sys.setswitchinterval(0.001)
 

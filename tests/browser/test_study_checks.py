@@ -60,3 +60,10 @@ def test_a_check_is_written_met_while_typing_and_queried(study, open_as):
     expect(manager.locator("main")).to_contain_text("The paper says 28.")
     press(manager, "Close the query")
     assert Query.objects.get().state == "closed"
+
+
+def test_a_managers_top_bar_is_one_line_whatever_her_username(study, open_as):
+    study.manager.username = "data.manager.at.the.coordinating.center"
+    study.manager.save()
+    page = open_as(study.manager)
+    assert page.locator(".masthead-row").bounding_box()["height"] < 60

@@ -105,6 +105,16 @@ def test_the_page_tries_before_it_switches_on_and_notices_another_tab(study, rec
         retire(study.manager)
 
 
+def test_a_change_to_a_running_check_is_not_said_to_be_off(study, record, client_of):
+    switch_on(study.manager)
+    client, url = client_of(study.manager), f"{WRITE}?check=high-residual"
+    sent = RESIDUAL | {"when": "B4 > 50", "seen": 1, "action": "save", "reason": "Asked for"}
+    page = client.post(url, sent)
+    assert "The change is not saved yet" in page.text
+    sent["tried"] = page.context["typed"]["tried"]
+    assert "100 ml” is changed." in client.post(url, sent, follow=True).text
+
+
 def test_a_list_of_forms_downloads_and_a_long_trial_is_a_job(study, record, client_of, monkeypatch):
     client, sent = client_of(study.manager), {"form": "F13", "item": "B4", "when": "B4 > 100"}
     file = client.post(WRITE, sent | {"action": "csv"}).getvalue()

@@ -25,7 +25,9 @@ from uitn.crf import catalogue
 from uitn.crf.settings import Topic, declared
 from uitn.diary.change import Change
 from uitn.jobs.models import Job, State
-from uitn.records import locking, study_settings
+from uitn.jobs.worker import run_waiting
+from uitn.records import background, locking, rechecking, study_settings
+from uitn.records.models import Standing
 from uitn.records.study_models import StudySettings
 from uitn.review.diaries import views
 from uitn.study import rewording, settings_page
@@ -101,6 +103,17 @@ def test_a_bad_value_is_named(study, client_of, typed, said):
     shown = send(client, client.get(URL), URL, typed)
     assert said in str(shown.context["form"].errors[next(iter(typed))])
     assert b'name="save"' not in shown.content
+
+
+def test_a_setting_puts_no_eligibility_in_doubt_while_its_recheck_is_owed(study, monkeypatch):
+    monkeypatch.setattr(background, "MOST_AT_ONCE", 0)
+    record = study.save(f206(), complete=True).record
+    assert Standing.objects.get(pk=study.be_dri.pk).eligibility == "eligible"
+    change(study, largest_void=5)
+    assert study.be_dri.pk in rechecking.owed()
+    assert not Standing.objects.filter(recheck_owed=True).exists()
+    run_waiting()
+    assert (bool(study.open_findings(record)), rechecking.owed()) == (True, [])
 
 
 def test_a_page_left_open_undoes_nothing_and_saves_only_what_it_showed(study, client_of):

@@ -102,13 +102,15 @@ class _Page:
         definition = read_definition(self.typed, self.layouts)
         running = self.latest and not self.latest.retired and effect_of(self.latest.definition)
         if effect_of(definition) not in (self.typed["tried"], running):
-            said = "The check is not switched on yet. Look at what it flags, then switch it on."
-            messages.warning(self.request, said)
+            new = "The check is not switched on yet. Look at what it flags, then switch it on."
+            change = "The change is not saved yet. Look at what it flags, then save it."
+            messages.warning(self.request, change if running else new)
             return self._try()
         act = Act(self.user, self.typed["reason"])
         with trail.writing():
             rechecked = recheck_marked(act, changing.switch_on(act, definition, self._seen))
-        return self._done(f"“{definition.title}” is switched on.", rechecked)
+        done = "changed" if running else "switched on"
+        return self._done(f"“{definition.title}” is {done}.", rechecked)
 
     def _retire(self) -> HttpResponseBase:
         act = Act(self.user, self.typed["reason"])

@@ -12,6 +12,7 @@ from django.db import close_old_connections, transaction
 from django_tasks_db.management.commands.db_worker import Worker
 from django_tasks_db.models import DBTaskResult
 
+from uitn.garbage import tune_collector
 from uitn.jobs.declaring import chores
 from uitn.jobs.queue import recover_lost
 from uitn.jobs.running import stopping
@@ -61,6 +62,7 @@ def _do_chores(due: dict[Callable[[], None], float]) -> None:
 
 def work() -> None:
     """Until SIGTERM or Ctrl+C, which hand a running job on at its next report of progress."""
+    tune_collector()
     for each in (signal.SIGINT, signal.SIGTERM):
         signal.signal(each, lambda *_: stopping.set())
     due = dict.fromkeys(chores(), time.monotonic())

@@ -36,6 +36,12 @@ def owe(participant_pks: Iterable[int]) -> None:
         Standing.objects.filter(pk__in=pks[at : at + _OWED_AT_ONCE]).update(recheck_owed=True)
 
 
+def owe_everyones_findings() -> list[int]:
+    """After a change that moves only warnings and windows, and so leaves every standing sure."""
+    Standing.objects.update(findings_owed=True)
+    return list(Standing.objects.order_by("pk").values_list("pk", flat=True))
+
+
 def owed() -> list[int]:
     """The participants who need a recheck, the eligible first, since they are held in doubt."""
     waiting = Standing.objects.filter(Q(recheck_owed=True) | Q(findings_owed=True))

@@ -8,12 +8,11 @@ from uitn.audit.models import Change
 from uitn.audit.trail import Act, Subject
 from uitn.crf.settings import Topic, Values, declared, in_full
 from uitn.jobs.models import Job
-from uitn.records import study_settings
+from uitn.records import rechecking, study_settings
 from uitn.records.acts import actor, check_unlocked
-from uitn.records.background import recheck_soon
+from uitn.records.background import recheck_marked
 from uitn.records.errors import Declined, check_reason
 from uitn.records.study_models import StudySettings
-from uitn.records.visibility import visible_participants
 from uitn.registry.roles import Right
 
 SUBJECT = Subject("settings", "study", "Study settings")
@@ -47,8 +46,7 @@ def bears_on_forms(changes: Iterable[Change]) -> bool:
 
 def change_settings(act: Act, wanted: Values) -> int | Job:
     """Those left out stay. Gives how many forms were rechecked, or the job that will do it."""
-    user = actor(act)
-    user.require(Right.MANAGE)
+    actor(act).require(Right.MANAGE)
     with trail.writing():
         check_unlocked(None)
         stored = study_settings.stored()
@@ -61,4 +59,4 @@ def change_settings(act: Act, wanted: Values) -> int | Job:
         trail.append(act, "changed", SUBJECT, changes)
         if not bears_on_forms(changes):
             return 0
-        return recheck_soon(act, list(visible_participants(user).values_list("pk", flat=True)))
+        return recheck_marked(act, rechecking.owe_everyones_findings())
