@@ -25,7 +25,7 @@ _WITH_TARGETS = {
     "3% of 30 to 900 values": Network(values=(30, 900)),
     "0.5% of 100 to 600 values": Network(0.005, (100, 600), likeness=300),
 }
-# A site has a handful of such events, which no method could tell from chance 9 times in 10.
+# A site has only a handful of such events, so fewer raised sites are found.
 _SPARSE = {
     "15% of 1 or 2 forms": Network(0.15, (1, 2)),
     "20 queries per 100 forms": Network(0.2, (1, 3), share=False),

@@ -45,8 +45,8 @@ def test_a_copy_is_listed_until_it_is_voided_and_never_to_its_blind_keyer(study,
             "site": "01",
             "participant": OTHER_ID,
             "other_participant": BE_DRI_ID,
-            "detail": "66 of 66 values are the same on days 1, 2, 3, 4, 5, 6, 7 of the F206 of"
-            " 01000002 and days 1, 2, 3, 4, 5, 6, 7 of the F206 of 01000001.",
+            "detail": "66 of 66 values are the same on days 1 to 7 of the F206 of"
+            " 01000002 and days 1 to 7 of the F206 of 01000001.",
         }
     ]
     page = client_of(study.manager).get(URL).text

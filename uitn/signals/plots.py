@@ -8,6 +8,7 @@ from uitn.signals.signal import Comparison
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 392, 12, 192
 _STEPS = 60
+_LETTER, _LINE = 9, 12  # the room that a label takes
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,10 @@ class _Mark:
     basis: str
     rate: str
     limits: str
+
+    def crowds(self, other: "_Mark") -> bool:
+        across, down = abs(float(self.x) - float(other.x)), abs(float(self.y) - float(other.y))
+        return across < _LETTER * len(self.label) and down < _LINE
 
 
 def _ticks(most: float) -> list[float]:
@@ -71,6 +76,10 @@ class Plot:
             )
             for p in points
         ]
+        self.labeled: list[_Mark] = []
+        for mark in sorted(self.marks, key=lambda mark: not mark.apart):
+            if mark.apart or not any(map(mark.crowds, self.labeled)):
+                self.labeled.append(mark)
         self.apart = [mark.name for mark in self.marks if mark.apart]
         self.too_small = [_label(group) for group in funnel.too_small]
 

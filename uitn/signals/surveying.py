@@ -81,8 +81,12 @@ def _compare_sites(survey: Survey, scope: Scope) -> None:
 
 
 def _days(record: Record, places: Iterable[int]) -> str:
-    numbers = [str(place + 1) for place in places]
-    return f"day{'s' * (len(numbers) > 1)} {', '.join(numbers)} of the {record}"
+    first, *rest = days = [place + 1 for place in places]
+    if not rest:
+        return f"day {first} of the {record}"
+    unbroken = days == list(range(first, first + len(days)))
+    listed = f"{first} to {days[-1]}" if unbroken else ", ".join(map(str, days))
+    return f"days {listed} of the {record}"
 
 
 def _find_copies(survey: Survey, stored: list[_Stored]) -> None:
