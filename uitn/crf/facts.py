@@ -39,7 +39,7 @@ FACT_ITEMS = {
         Item("uds_pvr", "Residual at urodynamics (ml)", kinds.MILLILITRES),
         Item("f280", "F280 completed", kinds.DATE, help="Ends her participation."),
         Item(
-            END_REASON, "Reason for ending", kinds.coded(END_REASONS), help="Optional, with F280."
+            END_REASON, "Reason for ending", kinds.coded(END_REASONS), help="If known, with F280."
         ),
         Item("f22", "F22 completed", kinds.DATE, help="Follows an adverse event on F21."),
         Item("f91", "F91 completed", kinds.DATE, help="For an event that is reportable."),

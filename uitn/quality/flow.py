@@ -74,7 +74,7 @@ def _count(
     key: str, title: str, among: tuple[str, _Test], test: _Test, definition: str, depth: int = 0
 ) -> Figure:
     def rows(scope: Scope) -> Iterator[Row]:
-        for her in scope.participants.values():
+        for her in scope.enrolled:
             if scope.covers(day := scope.began(her)) and among[1](scope, her):
                 yield Row(her, her, day, int(test(scope, her)), note=her.ending)
 
@@ -158,9 +158,7 @@ def endings(scope: Scope) -> Iterator[Figure]:
     """Only the reasons that somebody has."""
     yield _count("ended", "Participation ended", _ENROLLED, _ended, "Has F280, at whatever stage.")
     given = {
-        her.f280_reason
-        for her in scope.participants.values()
-        if her.f280 and scope.covers(scope.began(her))
+        her.f280_reason for her in scope.enrolled if her.f280 and scope.covers(scope.began(her))
     }
     for code, words in (*END_REASONS.items(), (None, _NO_REASON)):
         if code in given:
@@ -169,7 +167,7 @@ def endings(scope: Scope) -> Iterator[Figure]:
 
 
 def _accrued(scope: Scope, month: date | None = None) -> Iterator[Row]:
-    for her in scope.participants.values():
+    for her in scope.enrolled:
         if (day := her.randomized) and scope.covers(day):
             yield Row(her, her, day, int(month in (None, day.replace(day=1))))
 

@@ -91,7 +91,13 @@ def _tables(report: Report, lines: Sequence[reporting.Line]) -> Iterator[Flowabl
 
 
 def _string(x: float, y: float, words: str, size: float = 9, **style: Any) -> String:
-    return String(x, y, words, **{"fontName": _PLAIN, "fontSize": size, "fillColor": _INK} | style)
+    style = {"fontName": _PLAIN, "fontSize": size, "fillColor": _INK} | style
+    return String(x, y, words, **style)
+
+
+def _box(*frame: Any, **style: Any) -> Rect:
+    """ReportLab's stubs have the wrong type for a rectangle's colors."""
+    return Rect(*frame, **style)
 
 
 def _arrow(drawing: Drawing, x: float, y: float, to_x: float, to_y: float) -> None:
@@ -108,14 +114,14 @@ def _flow(report: Report) -> Drawing:
     drawing = Drawing(_WIDTH, top + 2)
     for (stage, aside), gap in zip(report.stages, gaps, strict=True):
         top -= box
-        drawing.add(Rect(middle - 90, top, 180, box, 4, 4, fillColor=_WASH, strokeColor=_ACCENT))
+        drawing.add(_box(middle - 90, top, 180, box, 4, 4, fillColor=_WASH, strokeColor=_ACCENT))
         words = f"{stage.figure.title}: {stage.total.shown}"
         drawing.add(_string(middle, top + 9, words, 11, fontName=_BOLD, textAnchor="middle"))
         if aside:
             _arrow(drawing, middle, top, middle, top - gap)
             _arrow(drawing, middle, top - gap / 2, side, top - gap / 2)
             frame = side, top - gap + 4, 280, gap - 8
-            drawing.add(Rect(*frame, 4, 4, fillColor=None, strokeColor=_MUTED, strokeWidth=0.5))
+            drawing.add(_box(*frame, 4, 4, fillColor=None, strokeColor=_MUTED, strokeWidth=0.5))
         for n, line in enumerate(aside, 1):
             words, x = f"{line.figure.title}: {line.total.shown}", side - 4 + 12 * line.figure.depth
             drawing.add(_string(x, top - 6 - leading * n, words))
@@ -130,7 +136,7 @@ def _accrual(report: Report) -> Drawing:
     for n, bar in enumerate(bars):
         x, tall = step * (n + 0.5), height * bar.share
         drawing.add(
-            Rect(x - step * 0.35, foot, step * 0.7, tall, fillColor=_ACCENT, strokeColor=None)
+            _box(x - step * 0.35, foot, step * 0.7, tall, fillColor=_ACCENT, strokeColor=None)
         )
         drawing.add(_string(x, foot + tall + 3, bar.line.total.shown, 7, textAnchor="middle"))
         if bar.labeled:

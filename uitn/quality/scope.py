@@ -67,13 +67,17 @@ class Scope:
         return matching(**{path + lookup: value for lookup, value in wanted.items()})
 
     @cached_property
-    def participants(self) -> dict[int, Participant]:
+    def enrolled(self) -> list[Participant]:
         found = visible_participants(self.user).filter(self._hers("")).order_by("study_id")
-        return {her.pk: her for her in found.select_related("site", "standing")}
+        return list(found.select_related("site", "standing"))
+
+    @cached_property
+    def participants(self) -> dict[int, Participant]:
+        return {her.pk: her for her in self.enrolled}
 
     @cached_property
     def sites(self) -> list[Site]:
-        return sorted({her.site for her in self.participants.values()}, key=lambda site: site.code)
+        return sorted({her.site for her in self.enrolled}, key=lambda site: site.code)
 
     @cached_property
     def hidden_standings(self) -> set[int]:
@@ -107,7 +111,7 @@ class Scope:
     @cached_property
     def screened_on(self) -> dict[int, date]:
         """By participant. One who is randomized was screened, even if her form is yet to come."""
-        days = {pk: her.randomized for pk, her in self.participants.items() if her.randomized}
+        days = {her.pk: her.randomized for her in self.enrolled if her.randomized}
         for record in self.records.values():
             if record.spec.verdict:
                 earliest = days.get(record.participant_id, date.max)
