@@ -68,7 +68,8 @@ class SourceAudit(Report[Audit]):
 
     def rows(self, user: Account, chosen: Chosen) -> QuerySet[Audit]:
         found = _matching(user, chosen).select_related("record__participant__site", "marked_by")
-        found = found.annotate(locked=under_lock(), hers=Value(user.may(Right.AUDIT)))
+        hers = Value(user.may(Right.AUDIT))
+        found = found.annotate(locked=under_lock(), hers=hers)  # type: ignore[no-redef]
         return found.order_by("-sample", *IN_ORDER[1:])
 
     def summary(self, user: Account, chosen: Chosen) -> list[Tally]:
