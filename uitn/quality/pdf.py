@@ -3,10 +3,9 @@
 import io
 from collections.abc import Iterator, Sequence
 from typing import Any
-from xml.sax.saxutils import escape, quoteattr
+from xml.sax.saxutils import quoteattr
 
 from reportlab.graphics.shapes import Drawing, Line, Polygon, Rect, String
-from reportlab.lib.colors import HexColor
 from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import landscape, letter
 from reportlab.lib.styles import ParagraphStyle
@@ -21,7 +20,8 @@ from reportlab.platypus import (
     Table,
 )
 
-from uitn.printing.marks import printable, text_font
+from uitn.printing.lettering import ACCENT, INK, MUTED, PLAIN, RULE, WASH, markup, muted
+from uitn.printing.marks import BOLD
 from uitn.quality import report as reporting
 from uitn.quality.report import ACCRUAL, READING, TOTAL, Report, Section, rows_link
 
@@ -29,38 +29,24 @@ _PAGE = landscape(letter)
 _MARGIN, _PADDING = 36, 6
 _WIDTH = _PAGE[0] - 2 * (_MARGIN + _PADDING)
 _SITES_ACROSS = 9
-_INK, _MUTED, _RULE = HexColor("#16242f"), HexColor("#52626f"), HexColor("#d9e0e6")
-_ACCENT, _WASH = HexColor("#0b6b74"), HexColor("#e4f2f3")
-_PLAIN, _BOLD = "Helvetica", "Helvetica-Bold"
 
-_BODY = ParagraphStyle("body", fontName=_PLAIN, fontSize=9, leading=12, textColor=_INK)
-_TITLE = ParagraphStyle("title", _BODY, fontName=_BOLD, fontSize=20, leading=26)
+_BODY = ParagraphStyle("body", fontName=PLAIN, fontSize=9, leading=12, textColor=INK)
+_TITLE = ParagraphStyle("title", _BODY, fontName=BOLD, fontSize=20, leading=26)
 _HEADING = ParagraphStyle(
-    "heading", _BODY, fontName=_BOLD, fontSize=12, leading=16, spaceBefore=12, textColor=_ACCENT
+    "heading", _BODY, fontName=BOLD, fontSize=12, leading=16, spaceBefore=12, textColor=ACCENT
 )
-_LEAD = ParagraphStyle("lead", _BODY, textColor=_MUTED, spaceAfter=4)
+_LEAD = ParagraphStyle("lead", _BODY, textColor=MUTED, spaceAfter=4)
 _SMALL = ParagraphStyle("small", _BODY, fontSize=8, leading=10)
 _NUMBER = ParagraphStyle("number", _BODY, leading=10, alignment=TA_RIGHT)
 _GRID: list[Any] = [
     ("VALIGN", (0, 0), (-1, -1), "TOP"),
-    ("LINEBELOW", (0, 0), (-1, -1), 0.5, _RULE),
-    ("LINEBELOW", (0, 0), (-1, 0), 1, _INK),
+    ("LINEBELOW", (0, 0), (-1, -1), 0.5, RULE),
+    ("LINEBELOW", (0, 0), (-1, 0), 1, INK),
     ("LEFTPADDING", (1, 0), (-1, -1), 0),
     ("RIGHTPADDING", (0, 0), (-1, -1), 6),
     ("TOPPADDING", (0, 0), (-1, -1), 2),
     ("BOTTOMPADDING", (0, 0), (-1, -1), 2),
 ]
-
-
-def _text(words: str) -> str:
-    """Markup for any text. Helvetica has only Western letters."""
-    if all(each.encode("cp1252", "ignore") for each in words):
-        return escape(words)
-    return f'<font name="{text_font().fontName}">{escape(printable(words))}</font>'
-
-
-def _muted(markup: str) -> str:
-    return f'<font size="7.5" color="{_MUTED.hexval()}">{markup}</font>'
 
 
 def _cell(report: Report, line: reporting.Line, site: str) -> Paragraph:
@@ -69,7 +55,7 @@ def _cell(report: Report, line: reporting.Line, site: str) -> Paragraph:
     if report.address and cell.denominator:
         link = report.address + rows_link(report.scope, line.figure, site)
         value = f"<a href={quoteattr(link)}>{value}</a>"
-    return Paragraph(f"{value}{' ' if cell.is_count else '<br/>'}{_muted(cell.basis)}", _NUMBER)
+    return Paragraph(f"{value}{' ' if cell.is_count else '<br/>'}{muted(cell.basis)}", _NUMBER)
 
 
 def _tables(report: Report, lines: Sequence[reporting.Line]) -> Iterator[Flowable]:
@@ -77,21 +63,21 @@ def _tables(report: Report, lines: Sequence[reporting.Line]) -> Iterator[Flowabl
     codes = [site.code for site in report.sites]
     for start in range(0, len(codes) or 1, _SITES_ACROSS):
         sites = [*codes[start : start + _SITES_ACROSS], ""]
-        heads = (f"<b>{_text(f'Site {code}') if code else TOTAL}</b>" for code in sites)
+        heads = (f"<b>{markup(f'Site {code}') if code else TOTAL}</b>" for code in sites)
         rows: list[list[Any]] = [["", *(Paragraph(head, _NUMBER) for head in heads)]]
         for line in lines:
             style = ParagraphStyle("figure", _BODY, leading=10, leftIndent=10 * line.figure.depth)
-            words = _text(line.figure.title)
+            words = markup(line.figure.title)
             title = Paragraph(words if line.figure.depth else f"<b>{words}</b>", style)
             rows.append([title, *(_cell(report, line, site) for site in sites)])
         each = min(90, (_WIDTH - 150) / len(sites))
         widths = [_WIDTH - each * len(sites), *[each] * len(sites)]
-        shaded = [*_GRID, ("BACKGROUND", (-1, 0), (-1, -1), _WASH)]
+        shaded = [*_GRID, ("BACKGROUND", (-1, 0), (-1, -1), WASH)]
         yield Table(rows, widths, style=shaded, repeatRows=1, spaceAfter=6)
 
 
 def _string(x: float, y: float, words: str, size: float = 9, **style: Any) -> String:
-    style = {"fontName": _PLAIN, "fontSize": size, "fillColor": _INK} | style
+    style = {"fontName": PLAIN, "fontSize": size, "fillColor": INK} | style
     return String(x, y, words, **style)
 
 
@@ -103,8 +89,8 @@ def _box(*frame: Any, **style: Any) -> Rect:
 def _arrow(drawing: Drawing, x: float, y: float, to_x: float, to_y: float) -> None:
     """Down, or to the right."""
     wings = [x - 3, to_y + 5, x + 3, to_y + 5] if x == to_x else [to_x - 5, y - 3, to_x - 5, y + 3]
-    drawing.add(Line(x, y, to_x, to_y, strokeColor=_MUTED))
-    drawing.add(Polygon([to_x, to_y, *wings], fillColor=_MUTED, strokeColor=None))
+    drawing.add(Line(x, y, to_x, to_y, strokeColor=MUTED))
+    drawing.add(Polygon([to_x, to_y, *wings], fillColor=MUTED, strokeColor=None))
 
 
 def _flow(report: Report) -> Drawing:
@@ -114,14 +100,14 @@ def _flow(report: Report) -> Drawing:
     drawing = Drawing(_WIDTH, top + 2)
     for (stage, aside), gap in zip(report.stages, gaps, strict=True):
         top -= box
-        drawing.add(_box(middle - 90, top, 180, box, 4, 4, fillColor=_WASH, strokeColor=_ACCENT))
+        drawing.add(_box(middle - 90, top, 180, box, 4, 4, fillColor=WASH, strokeColor=ACCENT))
         words = f"{stage.figure.title}: {stage.total.shown}"
-        drawing.add(_string(middle, top + 9, words, 11, fontName=_BOLD, textAnchor="middle"))
+        drawing.add(_string(middle, top + 9, words, 11, fontName=BOLD, textAnchor="middle"))
         if aside:
             _arrow(drawing, middle, top, middle, top - gap)
             _arrow(drawing, middle, top - gap / 2, side, top - gap / 2)
             frame = side, top - gap + 4, 280, gap - 8
-            drawing.add(_box(*frame, 4, 4, fillColor=None, strokeColor=_MUTED, strokeWidth=0.5))
+            drawing.add(_box(*frame, 4, 4, fillColor=None, strokeColor=MUTED, strokeWidth=0.5))
         for n, line in enumerate(aside, 1):
             words, x = f"{line.figure.title}: {line.total.shown}", side - 4 + 12 * line.figure.depth
             drawing.add(_string(x, top - 6 - leading * n, words))
@@ -136,17 +122,17 @@ def _accrual(report: Report) -> Drawing:
     for n, bar in enumerate(bars):
         x, tall = step * (n + 0.5), height * bar.share
         drawing.add(
-            _box(x - step * 0.35, foot, step * 0.7, tall, fillColor=_ACCENT, strokeColor=None)
+            _box(x - step * 0.35, foot, step * 0.7, tall, fillColor=ACCENT, strokeColor=None)
         )
         drawing.add(_string(x, foot + tall + 3, bar.line.total.shown, 7, textAnchor="middle"))
         if bar.labeled:
             drawing.add(_string(x, 4, bar.line.figure.title, 7, textAnchor="middle"))
-    drawing.add(Line(0, foot, step * len(bars), foot, strokeColor=_MUTED, strokeWidth=0.5))
+    drawing.add(Line(0, foot, step * len(bars), foot, strokeColor=MUTED, strokeWidth=0.5))
     return drawing
 
 
 def _heading(section: Section) -> list[Flowable]:
-    return [Paragraph(_text(section.title), _HEADING), Paragraph(_text(section.lead), _LEAD)]
+    return [Paragraph(markup(section.title), _HEADING), Paragraph(markup(section.lead), _LEAD)]
 
 
 def _definitions(report: Report) -> Iterator[Flowable]:
@@ -156,7 +142,7 @@ def _definitions(report: Report) -> Iterator[Flowable]:
     rows = [[Paragraph(f"<b>{head}</b>", _SMALL) for head in heads]]
     for figure in report.defined:
         words = figure.title, figure.numerator, figure.denominator, figure.definition
-        rows.append([Paragraph(_text(each), _SMALL) for each in words])
+        rows.append([Paragraph(markup(each), _SMALL) for each in words])
     yield Table(rows, [155, 145, 135, _WIDTH - 435], style=_GRID, repeatRows=1)
 
 
@@ -164,21 +150,21 @@ def _glance(report: Report) -> Table:
     totals = [line.total for line in report.headlines]
     rows = [
         [
-            Paragraph(f'<font size="13"><b>{t.shown}</b></font> {_muted(t.basis)}', _BODY)
+            Paragraph(f'<font size="13"><b>{t.shown}</b></font> {muted(t.basis)}', _BODY)
             for t in totals
         ],
-        [Paragraph(_text(line.figure.title), _SMALL) for line in report.headlines],
+        [Paragraph(markup(line.figure.title), _SMALL) for line in report.headlines],
     ]
-    return Table(rows, style=[("BACKGROUND", (0, 0), (-1, -1), _WASH), _GRID[0]])
+    return Table(rows, style=[("BACKGROUND", (0, 0), (-1, -1), WASH), _GRID[0]])
 
 
 def _story(report: Report) -> Iterator[Flowable]:
-    yield Paragraph(_text(report.title), _TITLE)
-    yield Paragraph(_text(f"{report.stamp} {report.caveat}"), _LEAD)
+    yield Paragraph(markup(report.title), _TITLE)
+    yield Paragraph(markup(f"{report.stamp} {report.caveat}"), _LEAD)
     sites = "; ".join(f"{site.code}, {site.name}" for site in report.sites) or "none yet"
-    yield Paragraph(f"<b>Sites:</b> {_text(sites)}.", _BODY)
+    yield Paragraph(f"<b>Sites:</b> {markup(sites)}.", _BODY)
     yield Spacer(0, 4)
-    yield Paragraph(f"<b>How to read it:</b> {_text(READING)}", _BODY)
+    yield Paragraph(f"<b>How to read it:</b> {markup(READING)}", _BODY)
     yield Paragraph("At a glance", _HEADING)
     yield _glance(report)
     yield Paragraph("From screening to follow-up (CONSORT)", _HEADING)
@@ -194,10 +180,10 @@ def _story(report: Report) -> Iterator[Flowable]:
 
 def as_pdf(report: Report) -> bytes:
     def foot(canvas: Any, page: Any) -> None:
-        words = Paragraph(_muted(_text(f"{report.title}. {report.stamp}")), _SMALL)
+        words = Paragraph(muted(markup(f"{report.title}. {report.stamp}")), _SMALL)
         words.wrapOn(canvas, _WIDTH - 50, 20)
         words.drawOn(canvas, _MARGIN + _PADDING, 20)
-        canvas.setFont(_PLAIN, 7)
+        canvas.setFont(PLAIN, 7)
         canvas.drawRightString(_PAGE[0] - _MARGIN - _PADDING, 22, f"Page {page.page}")
 
     file = io.BytesIO()

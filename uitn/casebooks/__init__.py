@@ -1,0 +1,1 @@
+"""What is read without the system: casebooks, archives, and blank and annotated forms."""
