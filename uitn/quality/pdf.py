@@ -77,8 +77,8 @@ def _tables(report: Report, lines: Sequence[reporting.Line]) -> Iterator[Flowabl
 
 
 def _string(x: float, y: float, words: str, size: float = 9, **style: Any) -> String:
-    style = {"fontName": PLAIN, "fontSize": size, "fillColor": INK} | style
-    return String(x, y, words, **style)
+    plain: dict[str, Any] = {"fontName": PLAIN, "fontSize": size, "fillColor": INK}
+    return String(x, y, words, **plain | style)
 
 
 def _box(*frame: Any, **style: Any) -> Rect:
