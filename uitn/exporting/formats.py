@@ -4,7 +4,7 @@ import shutil
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import IO
+from typing import IO, Any
 from uuid import uuid4
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -14,6 +14,7 @@ from django.utils.module_loading import import_string
 
 from uitn.audit import trail
 from uitn.audit.models import TrailEntry
+from uitn.exporting import manifest
 from uitn.exporting.scratch import scratch_folder
 from uitn.exporting.selection import Selection
 from uitn.records.errors import Declined
@@ -74,6 +75,18 @@ def export(
 
     `alone` asks for the format's one file, with nothing beside it.
     """
+    exported, logged = write(selection, name, folder, alone=alone)
+    log(trail.Act(selection.user, via=via), f"{FORMATS[name].label} export", logged)
+    return exported
+
+
+def write(
+    selection: Selection, name: str, folder: Path, *, alone: bool = False, **more: Any
+) -> tuple[Exported, dict[str, Any]]:
+    """An export's files, and what to `log` when they are handed over. `more` is for the manifest.
+
+    It writes nothing to the study, so it may be part of a longer `trail.snapshot()`.
+    """
     chosen = FORMATS[name]
     if selection.user:
         selection.user.require(Right.SEE)
@@ -82,22 +95,21 @@ def export(
     if not selection.specs:
         raise Declined("None of the chosen forms belongs to the chosen trial.")
     with trail.snapshot():
-        counts = {
-            "participant_count": selection.participants().count(),
-            "form_count": selection.records().count(),
-        }
-        logged = {"format": name, **selection.described(), **counts}
+        people, forms = selection.participants().count(), selection.records().count()
+        filters, head = selection.described(), trail.head()
         for writer in (*chosen.writers, *(() if alone else ALWAYS)):
             import_string(f"{__package__}.{writer}")(selection, folder)
-    with trail.writing():
-        trail.append(
-            trail.Act(selection.user, via=via),
-            "exported",
-            trail.Subject(SUBJECT, uuid4(), f"{chosen.label} export"),
-            trail.changes_between({}, logged),
+    if not alone:
+        manifest.write(
+            folder, kind="export", at=selection.at, head=head, filters=filters, format=name, **more
         )
-    files = sorted(path.name for path in folder.iterdir())
-    return Exported(counts["participant_count"], counts["form_count"], files)
+    logged = {"format": name, **filters, "participant_count": people, "form_count": forms}
+    return Exported(people, forms, sorted(path.name for path in folder.iterdir())), logged
+
+
+def log(act: trail.Act, title: str, logged: dict[str, Any]) -> None:
+    subject = trail.Subject(SUBJECT, uuid4(), title)
+    trail.append(act, "exported", subject, trail.changes_between({}, logged))
 
 
 def archive(

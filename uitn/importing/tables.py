@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from uitn.crf import catalogue
 from uitn.crf.files import Decoded, UnreadableFile
-from uitn.exporting import json_files, layout
+from uitn.exporting import json_files, layout, manifest
 from uitn.exporting.checks_table import CHECKS
 from uitn.importing import table_forms, table_loaded, table_names, table_registry
 from uitn.importing.sources import Fault, Place, Sources
@@ -68,6 +68,8 @@ def gather(files: Iterable[File]) -> Gathered:
     names = {name for table in tables for name in table_names.column_kinds(table)}
     for file in files:
         if _accompanies(file.stem) or (not file.alone and file.suffix in _SCRIPT_ENDINGS):
+            continue
+        if file.stem + file.suffix == manifest.NAME and not file.alone:
             continue
         if file.stem + file.suffix == json_files.MEASURES and not file.alone:
             found.notes.append((file.name, _ONLY_EXPORTED))
