@@ -41,6 +41,7 @@ INSTALLED_APPS = [
     "uitn.review.double_entry",
     "uitn.review.queries",
     "uitn.sources",
+    "uitn.freezes",
     "uitn.abstraction",
     "uitn.entry",
     "uitn.checks",
