@@ -22,6 +22,7 @@ GROUPS = (
     "jobs",
     "checks",
     "signals",
+    "archives",
 )
 
 

@@ -71,6 +71,7 @@ ACCESS = {
     PARTICIPANT + "diaries/": page(HER_READERS),
     PARTICIPANT + "labels.pdf": page(HER_READERS),
     PARTICIPANT + "visit-control-sheet.pdf": page(HER_READERS, about="stress test"),
+    PARTICIPANT + "casebook.pdf": page(HER_READERS),
     PARTICIPANT + "facts/": page(HER_KEYERS),
     PARTICIPANT + "correct-id/": page(MANAGER),
     PARTICIPANT + "correct-trial/": page(MANAGER),
@@ -139,6 +140,10 @@ ACCESS = {
     **{f"reports/{name}/": page(CLINICAL) for name in _REPORTS},
     "export/": page(CLINICAL),
     "codebook/": page(CLINICAL),
+    "archive/": page(CLINICAL - VIEWER),
+    "print/": page(CLINICAL),
+    "print/<form:slug>/blank.pdf": page(CLINICAL, about="stress test"),
+    "print/<form:slug>/annotated.pdf": page(CLINICAL, about="stress test"),
     "import/": page(KEYERS | ADMIN),
     "import/<uuid:pk>/": page(KEYERS | ADMIN, 302, otherwise={"coordinator": (200, 200)}),
     "import/templates/<slug:name>.<slug:ending>": page(USERS),
@@ -175,6 +180,14 @@ ACCESS = {
     "api/queries/<id>/close": only(POST=(MONITORS, 200)),
     "api/queries/<id>/reopen": only(POST=(MONITORS, 409)),
     "api/exports": only(POST=(CLINICAL, 200)),
+    "api/participants/<study_id>/casebook": only(GET=(HER_READERS, 200)),
+    "api/printed-forms/<form>": only(GET=(CLINICAL, 200)),
+    "api/printouts": Access(
+        only(POST=(CLINICAL, 200)).methods, otherwise={"stranger": (NOT_ALLOWED, 409)}
+    ),
+    "api/archives": Access(
+        only(POST=(CLINICAL - VIEWER, 200)).methods, otherwise={"stranger": (NOT_ALLOWED, 422)}
+    ),
     # The registry
     "admin/": page(REGISTRY),
     "admin/login/": page(REGISTRY, 302),

@@ -32,6 +32,7 @@ INSTALLED_APPS = [
     "uitn.demo",
     "uitn.api",
     "uitn.mail",
+    "uitn.casebooks",
     "uitn.pages",
     "uitn.importing",
     "uitn.exporting",

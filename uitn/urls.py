@@ -14,6 +14,7 @@ urlpatterns = [
     path("", include("uitn.quality.urls")),
     path("", include("uitn.monitoring.urls")),
     path("", include("uitn.printing.urls")),
+    path("", include("uitn.casebooks.urls")),
     path("", include("uitn.study.urls")),
     path("", include("uitn.checks.urls")),
     path("", include("uitn.api.urls")),

@@ -69,6 +69,7 @@ class Walk:
             "import": Preview.objects.get().pk,
             "jobs": Preview.objects.get().pk,  # of no job
             "templates": "f13.csv",
+            "printed-forms": "F13",
             "site": study.site.pk,
             "staff": person.pk,
             "certification": person.certifications.first().pk,
@@ -88,6 +89,8 @@ class Walk:
             "confirm": {"basis": finding.basis, "reason": "So"},
             "waive": {"basis": self.error.basis, "reason": "So"},
             "exports": {"format": "json"},
+            "printouts": {"what": "labels", "study_ids": [BE_DRI_ID]},
+            "archives": {"site": "01", "trial": "SISTEr"},
         }
         self.bodies |= dict.fromkeys(("query", "answer", "close", "reopen"), text)
 

@@ -12,6 +12,7 @@ from ninja.security import HttpBearer
 
 from uitn.api import (
     audits,
+    casebooks,
     checks,
     document_schemas,
     errors,
@@ -52,6 +53,7 @@ api = Api(
 )
 for part in (participants, forms, sources, findings, checks, queries, audits, exports):
     api.add_router("", part.router)
+api.add_router("", casebooks.router)
 for kind in errors.EXPECTED:
     api.add_exception_handler(kind, errors.respond)
 

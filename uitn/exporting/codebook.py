@@ -197,6 +197,11 @@ def _rule_rows(described: Mapping[str, Any]) -> Iterator[dict[str, object]]:
             }
 
 
+def styles() -> str:
+    """For a page that is opened from a disk."""
+    return "".join(Path(str(finders.find(name))).read_text("utf-8") for name in _STYLES)
+
+
 def write(selection: Selection, folder: Path) -> None:
     described = contents(selection)
     book = described["chapters"]
@@ -205,8 +210,7 @@ def write(selection: Selection, folder: Path) -> None:
         rows = list(found)
         with (folder / name).open("w", encoding="utf-8", newline="") as file:
             file.writelines(csv_chunks(list(rows[0]), (list(row.values()) for row in rows)))
-    styles = "".join(Path(str(finders.find(name))).read_text("utf-8") for name in _STYLES)
-    about = {"styles": styles, "at": selection.at, "chosen": selection.described()}
+    about = {"styles": styles(), "at": selection.at, "chosen": selection.described()}
     page = render_to_string("codebook/file.html", described | about)
     (folder / PAGE).write_text(page, encoding="utf-8")
 

@@ -1,6 +1,7 @@
 """What both kinds of PDF put on paper: letters and barcodes."""
 
 import unicodedata
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 
@@ -41,6 +42,11 @@ def printable(text: str) -> str:
         else f"[U+{ord(letter):04X}]"
         for letter in unicodedata.normalize("NFC", " ".join(text.split()))
     )
+
+
+def whose(people: Sequence[object]) -> str:
+    """For a PDF's title."""
+    return str(people[0]) if len(people) == 1 else f"{len(people)} participants"
 
 
 def barcode(study_id: str, height: float) -> Code128:

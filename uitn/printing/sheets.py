@@ -1,7 +1,7 @@
 """A form's printout, on US Letter. Every page carries her ID and its barcode."""
 
-from collections.abc import Iterator
-from functools import partial
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from io import BytesIO
 from xml.sax.saxutils import escape
 
@@ -13,6 +13,7 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import (
     CondPageBreak,
     Flowable,
+    PageBreak,
     Paragraph,
     SimpleDocTemplate,
     Spacer,
@@ -21,7 +22,7 @@ from reportlab.platypus import (
 
 from uitn.crf.catalogue import FormSpec
 from uitn.crf.printouts import Part, Printout
-from uitn.printing.marks import BOLD, barcode, printable, text_font
+from uitn.printing.marks import BOLD, barcode, printable, text_font, whose
 from uitn.registry.models import Participant
 from uitn.web.filters import moment
 
@@ -69,9 +70,7 @@ def _flow(part: Part) -> Iterator[Flowable]:
     yield Spacer(0, 16)
 
 
-def _frame(
-    her: Participant, spec: FormSpec, title: str, pages: int, canvas: Canvas, _: object
-) -> None:
+def _frame(her: Participant, spec: FormSpec, title: str, pages: str, canvas: Canvas) -> None:
     canvas.setFont(BOLD, 20)
     canvas.drawString(MARGIN, TOP - 16, title)
     canvas.setFont(text_font().fontName, 9.5)
@@ -85,33 +84,71 @@ def _frame(
     canvas.line(MARGIN, TOP - 57, RIGHT, TOP - 57)
     canvas.setFont(text_font().fontName, 8)
     canvas.drawString(MARGIN, MARGIN - 14, f"UITN DMS · printed {moment(timezone.now())}")
-    canvas.drawRightString(RIGHT, MARGIN - 14, f"Page {canvas.getPageNumber()} of {pages}")
+    canvas.drawRightString(RIGHT, MARGIN - 14, pages)
 
 
-def _build(
-    participant: Participant, spec: FormSpec, printout: Printout, pages: int
-) -> tuple[bytes, int]:
-    file = BytesIO()
-    frame = partial(_frame, participant, spec, printout.title, pages)
-    document = SimpleDocTemplate(
-        file,
-        pagesize=LETTER,
-        title=f"{printout.title} of {participant}",
-        lang="en",
-        leftMargin=MARGIN - FRAME_PADDING,
-        rightMargin=MARGIN - FRAME_PADDING,
-        topMargin=MARGIN + 66,
-        bottomMargin=MARGIN,
-    )
-    document.build(
-        [each for part in printout.parts(participant.facts) for each in _flow(part)][:-1],
-        onFirstPage=frame,
-        onLaterPages=frame,
-    )
-    return file.getvalue(), document.page
+class _Opening(Spacer):
+    """Says whose pages follow."""
+
+    def __init__(self, her: Participant) -> None:
+        super().__init__(0, 0)
+        self.her = her
+
+
+class _Printouts(SimpleDocTemplate):
+    """Each participant's pages are numbered by themselves, out of those that `totals` gives."""
+
+    def __init__(
+        self, file: BytesIO, spec: FormSpec, printout: Printout, totals: Counter[Participant]
+    ) -> None:
+        super().__init__(
+            file,
+            pagesize=LETTER,
+            lang="en",
+            leftMargin=MARGIN - FRAME_PADDING,
+            rightMargin=MARGIN - FRAME_PADDING,
+            topMargin=MARGIN + 66,
+            bottomMargin=MARGIN,
+        )
+        self._spec, self._printout, self._totals = spec, printout, totals
+        self.counted: Counter[Participant] = Counter()
+
+    def fill(self, people: Sequence[Participant], drawn: Callable[[int], None]) -> None:
+        self.title = f"{self._printout.title} of {whose(people)}"
+        self._drawn = drawn
+        story: list[Flowable] = []
+        for her in people:
+            parts = [each for part in self._printout.parts(her.facts) for each in _flow(part)]
+            story += [_Opening(her), *parts[:-1], PageBreak()]
+        self.build(story[:-1])
+
+    def afterFlowable(self, flowable: Flowable) -> None:
+        if isinstance(flowable, _Opening):
+            self._her = flowable.her
+
+    def afterPage(self) -> None:
+        her = self._her
+        self.counted[her] += 1
+        pages = f"Page {self.counted[her]} of {self._totals[her]}"
+        _frame(her, self._spec, self._printout.title, pages, self.canv)
+        self._drawn(len(self.counted))
+
+
+def draw_all(
+    people: Sequence[Participant],
+    spec: FormSpec,
+    printout: Printout,
+    drawn: Callable[[int], None] = lambda done: None,
+) -> bytes:
+    """Each page says how many there are, which is known only once they have been laid out."""
+    totals = Counter(people)
+    while True:
+        document = _Printouts(file := BytesIO(), spec, printout, totals)
+        document.fill(people, drawn)
+        if document.counted == totals:
+            return file.getvalue()
+        totals = document.counted
 
 
 def draw(participant: Participant, spec: FormSpec, printout: Printout) -> bytes:
-    """Each page says how many there are, which is known only once they have been laid out."""
-    content, pages = _build(participant, spec, printout, 1)
-    return content if pages == 1 else _build(participant, spec, printout, pages)[0]
+    return draw_all([participant], spec, printout)

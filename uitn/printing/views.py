@@ -11,7 +11,7 @@ from uitn.crf.printouts import Printout
 from uitn.web.lookups import participant_or_404
 
 
-def _pdf(name: str, content: bytes) -> HttpResponse:
+def pdf_response(name: str, content: bytes) -> HttpResponse:
     disposition = content_disposition_header(False, f"{name}.pdf")
     return HttpResponse(content, "application/pdf", headers={"Content-Disposition": disposition})
 
@@ -19,7 +19,7 @@ def _pdf(name: str, content: bytes) -> HttpResponse:
 def id_labels(request: HttpRequest, study_id: str) -> HttpResponse:
     from uitn.printing import labels
 
-    return _pdf(f"labels-{study_id}", labels.draw(participant_or_404(request, study_id)))
+    return pdf_response(f"labels-{study_id}", labels.draw(participant_or_404(request, study_id)))
 
 
 def sheet(request: HttpRequest, study_id: str, spec: FormSpec, printout: Printout) -> HttpResponse:
@@ -29,4 +29,4 @@ def sheet(request: HttpRequest, study_id: str, spec: FormSpec, printout: Printou
     if her.trial != spec.trial:
         context = {"participant": her, "spec": spec, "printout": printout}
         return render(request, "printing/other_trial.html", context, status=HTTPStatus.NOT_FOUND)
-    return _pdf(f"{printout.slug}-{study_id}", sheets.draw(her, spec, printout))
+    return pdf_response(f"{printout.slug}-{study_id}", sheets.draw(her, spec, printout))
