@@ -3,7 +3,7 @@
 import csv
 import gc
 import tracemalloc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -54,22 +54,22 @@ def _dumping(size: int) -> Work:
     return work
 
 
-def _once(work: Work) -> float:
+def once(work: Work, clock: Callable[[], float] = perf_counter) -> float:
     """Milliseconds, with no round of warming up: a big export takes many seconds."""
     times = []
 
     @contextmanager
     def meter() -> Iterator[None]:
         gc.collect()
-        began = perf_counter()
+        began = clock()
         yield
-        times.append((perf_counter() - began) * 1000)
+        times.append((clock() - began) * 1000)
 
     work(meter)
     return times[0]
 
 
-def _peak(work: Work) -> float:
+def peak(work: Work) -> float:
     """The most megabytes that Python held for it at once."""
     peaks = []
 
@@ -100,11 +100,11 @@ def against_dump(repeats: int) -> Iterator[Result]:
 def tenfold(name: str) -> Iterator[Result]:
     label = formats.FORMATS[name].label
     works = [_exporting(name, size) for size in (SMALL, BIG)]
-    _once(works[0])  # loads the format's libraries
-    small, big = map(_once, works)
+    once(works[0])  # loads the format's libraries
+    small, big = map(once, works)
     yield growth(f"{label} export, time", {SMALL: small, BIG: big}, "ms", TIME_LIMIT)
     if name in STREAMED:
-        small, big = map(_peak, works)
+        small, big = map(peak, works)
         yield growth(f"{label} export, memory", {SMALL: small, BIG: big}, "MB", MEMORY_LIMIT)
 
 

@@ -54,7 +54,7 @@ def archive(folder, *options):
 
 def test_a_casebook_has_the_form_and_all_that_was_done_to_it(study, casebook):
     record = study.save(changed(f206(), {"E8": AWKWARD})).record
-    study.edit(record, {"D.3.events.2.voided": 40}, reason="Misread the cup")
+    study.edit(record, {"D.1.events.2.voided": 40}, reason="Misread the cup")
     study.accept(record, "large-void")
     raise_query(Act(study.manager, "Is the total right?"), fresh(record), "", "E5")
     study.edit(record, {}, complete=True)

@@ -1,35 +1,21 @@
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.core.management import CommandError, CommandParser
 
+from uitn.commands.handing_over import chosen_from, filling
 from uitn.commands.on_a_study import StudyCommand
 from uitn.commands.progress import counting
 from uitn.crf import catalogue
 from uitn.crf.rules import counted
 from uitn.crf.unreadable import quoted
 from uitn.exporting import formats
-from uitn.exporting.scratch import clear_abandoned, scratch_folder
 from uitn.exporting.selection import Selection
 from uitn.records.errors import Declined
 from uitn.records.states import Status
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
-
-
-def _chosen(typed: list[str], what: str, known: Iterable[str]) -> list[str]:
-    """Each option may be repeated, or list its values between commas, in either case."""
-    known = list(known)
-    chosen = set()
-    for given in (each.strip() for option in typed for each in option.split(",")):
-        alike = [given] if given in known else [k for k in known if k.lower() == given.lower()]
-        if len(alike) != 1:
-            listed = ", ".join(known) or "there is none"
-            raise CommandError(f"{quoted(given)} is not a {what} that can be exported: {listed}.")
-        chosen.update(alike)
-    return [each for each in known if each in chosen]
 
 
 def _account(username: str) -> Account:
@@ -38,19 +24,6 @@ def _account(username: str) -> Account:
         user.require(Right.SEE)
         return user
     raise CommandError(f"There is no active account {quoted(username)}.")
-
-
-def _write(selection: Selection, name: str, out: Path) -> formats.Exported:
-    """Files reach `out` only once all are written and the export is logged."""
-    clear_abandoned(out)
-    if out.exists() and (not out.is_dir() or any(out.iterdir())):
-        raise CommandError(f"{out} is not an empty folder. Name a new one: nothing is overwritten.")
-    out.mkdir(mode=0o700, parents=True, exist_ok=True)
-    with scratch_folder(out) as scratch:
-        exported = formats.export(selection, name, scratch, via="command")
-        for file in exported.files:
-            (scratch / file).rename(out / file)
-    return exported
 
 
 class Command(StudyCommand):
@@ -87,14 +60,15 @@ class Command(StudyCommand):
             with counting("Exporting") as progress:
                 selection = Selection(
                     user,
-                    trials=_chosen(options["trial"], "trial", catalogue.Trial.values),
-                    sites=_chosen(options["site"], "site", sites),
-                    forms=_chosen(options["form"], "form", catalogue.forms),
-                    statuses=_chosen(options["status"], "status", Status.values),
+                    trials=chosen_from(options["trial"], "trial", catalogue.Trial.values),
+                    sites=chosen_from(options["site"], "site", sites),
+                    forms=chosen_from(options["form"], "form", catalogue.forms),
+                    statuses=chosen_from(options["status"], "status", Status.values),
                     deidentify=options["deidentify"],
                     progress=progress,
                 )
-                exported = _write(selection, options["format"], out)
+                with filling(out) as folder:
+                    exported = formats.export(selection, options["format"], folder, via="command")
         except (Declined, PermissionDenied) as cause:
             raise CommandError(str(cause)) from None
         except OSError as cause:
