@@ -11,7 +11,6 @@ GROUPS = (
     "entry",
     "queries",
     "reports",
-    "quality",
     "scale",
     "exports",
     "imports",
@@ -20,7 +19,9 @@ GROUPS = (
     "sources",
     "notes",
     "jobs",
+    # These two tune the garbage collector, for every group after them too.
     "checks",
+    "quality",
     "signals",
     "archives",
 )

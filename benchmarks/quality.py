@@ -7,6 +7,7 @@ from django.test import Client
 from benchmarks.cloning import study_of, using
 from benchmarks.harness import Meter, Result, Work, expect, medians
 from tests.study import Study
+from uitn.garbage import tune_collector
 from uitn.registry.models import Account
 
 _SMALL, _TIMES, _LIMIT, _MOST_REPEATS = 100, 10, 12, 5
@@ -31,6 +32,7 @@ def _opening(address: str, size: int) -> Work:
 
 
 def measure(study: Study, repeats: int) -> Iterator[Result]:
+    tune_collector()  # as in the server
     for name, address in _ADDRESSES.items():
         works = {str(size): _opening(address, size) for size in (_SMALL, _SMALL * _TIMES)}
         small, big = medians(works, min(repeats, _MOST_REPEATS)).values()
