@@ -26,10 +26,9 @@ from uitn.review.queries.threads import raise_query
 
 LARGE_VOID = {"D.1.events.2.voided": 40}
 SECRET = "Zebra"
-# What differs from one request to the next: CSRF tokens, signed tickets, seeds, ids and the clock.
+# What differs from one request to the next: CSRF tokens, signed tickets, ids and the clock.
 _PASSING = re.compile(
-    r'name="(csrfmiddlewaretoken|_ticket|seed)" value="[^"]*"'
-    r"|[0-9a-f]{8}-[0-9a-f-]{27}|\d+:\d\d [AP]M"
+    r'name="(csrfmiddlewaretoken|_ticket)" value="[^"]*"|[0-9a-f]{8}-[0-9a-f-]{27}|\d+:\d\d [AP]M'
 )
 
 

@@ -15,6 +15,8 @@ from uitn.audit.trail import Act
 from uitn.monitoring import marking, sampling
 from uitn.monitoring.models import Audit, Sample
 from uitn.monitoring.rates import Audited, audited
+from uitn.quality.report import Report
+from uitn.quality.scope import Scope
 from uitn.records import actions, corrections, locking, signing, storage
 from uitn.review.double_entry import choosing
 
@@ -57,6 +59,21 @@ def test_a_seed_decides_the_sample_and_no_form_is_drawn_twice(study):
         draw(study, site=study.other_site)
 
 
+def test_the_page_draws_once_for_a_request_and_takes_no_seed(study, client_of, monkeypatch):
+    for make in (f206, f13, f21):
+        study.save(make(), complete=True)
+    monkeypatch.setattr(sampling, "new_seed", lambda: 41)
+    client, url = client_of(study.monitor), "/reports/source-audit/samples/"
+    for count in (1, 2):
+        after = client.get(url).context["form"]["after"].value()
+        sent = {"site": study.site.pk, "size": 1, "after": after, "seed": 7}
+        assert client.post(url, sent).url == client.post(url, sent).url
+        assert list(Sample.objects.values_list("seed", flat=True)) == [41] * count
+    assert "out of date" in client.post(url, sent | {"after": ""}).text
+    tab = '<a href="/reports/source-audit/" aria-current="page">Source audit</a>'
+    assert tab in client.get("/reports/source-audit/").text
+
+
 def test_a_sample_keeps_to_its_trial_and_period_and_can_add_deciding_forms(study):
     test, interview, diary = (
         fresh(study.save(make(), complete=True).record) for make in (f13, f21, f206)
@@ -93,6 +110,8 @@ def test_an_edit_voids_the_mark_and_a_corrected_error_still_counts(study, record
     assert mark(study, record).state == "agrees"
     values = len(storage.load(record).stored) - 2  # The screen fills in the ID and the visit.
     assert audited(study.viewer) == [Audited("01", "F13", 1, values, 2, 4, 2)]
+    figure = Report(Scope(study.viewer, "SISTEr")).lines["audit-errors"].total
+    assert (figure.numerator, figure.denominator) == (2, values)
     assert record.queries.count() == 2
     assert not audited(study.stranger)
     file = client.get("/reports/source-audit/rates/?format=csv").getvalue().decode()

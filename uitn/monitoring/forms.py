@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 
 from uitn.crf.catalogue import Trial
-from uitn.monitoring.sampling import SEEDS, new_seed
+from uitn.monitoring.sampling import last_drawn
 from uitn.records.visibility import visible_sites
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
@@ -40,9 +40,9 @@ class SampleForm(_Period):
     with_deciding = forms.BooleanField(
         label="Add every form that decided an eligibility", required=False
     )
-    seed = forms.IntegerField(min_value=0, max_value=SEEDS, widget=forms.HiddenInput)
+    after = forms.IntegerField(min_value=0, widget=forms.HiddenInput)
 
     def __init__(self, user: Account, data: Any) -> None:
-        super().__init__(data, initial={"seed": new_seed()})
+        super().__init__(data, initial={"after": last_drawn(user)})
         site = forms.ModelChoiceField(visible_sites(user, Right.AUDIT), empty_label=None)
         self.fields = {"site": site, **self.fields}

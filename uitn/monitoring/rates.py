@@ -8,8 +8,8 @@ from statistics import NormalDist
 
 from django.db.models import Count, F, Max, Sum
 
-from uitn.monitoring.visibility import visible_audits, within
-from uitn.records.states import Status
+from uitn.monitoring.visibility import counted_audits, within
+from uitn.records.visibility import visible_records
 from uitn.registry.models import Account
 
 _PER = 10_000
@@ -63,8 +63,7 @@ def audited(
 
     An error still counts once it has been corrected. Voided forms are left out.
     """
-    marked = visible_audits(user).filter(within(trial, first, last, "record__"), marks__gt=0)
-    marked = marked.exclude(record__status=Status.VOIDED)
+    marked = counted_audits(visible_records(user).filter(within(trial, first, last)))
     if only_random:
         marked = marked.filter(at_random=True)
     by = ("record__participant__site__code", "record__form")

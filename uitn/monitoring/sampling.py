@@ -13,24 +13,35 @@ from uitn.records.acts import actor, check_unlocked
 from uitn.records.errors import Declined
 from uitn.records.states import FINISHED
 from uitn.records.visibility import visible_records
+from uitn.registry.models import Account
 from uitn.registry.roles import Right
 
-SEEDS = 10**9
-_ASKED = ("site", "trial", "first_day", "last_day", "size", "with_deciding", "seed")
+_SEEDS = 10**9
+_ASKED = ("site", "trial", "first_day", "last_day", "size", "with_deciding")
 _DECIDED = (Eligibility.ELIGIBLE, Eligibility.INELIGIBLE)
 
 
 def new_seed() -> int:
-    return secrets.randbelow(SEEDS)
+    return secrets.randbelow(_SEEDS)
 
 
-def draw(act: Act, sample: Sample) -> Sample:
-    """Store a new sample with its forms. The same request, sent again, gives the stored one."""
+def last_drawn(user: Account) -> int:
+    """The number of her latest sample, or 0."""
+    hers = visible_samples(user).filter(drawn_by=user)
+    return hers.order_by("-pk").values_list("pk", flat=True).first() or 0
+
+
+def draw(act: Act, sample: Sample, after: int | None = None) -> Sample:
+    """Store a new sample with its forms. The same request, sent again, gives the stored one.
+
+    A request is known by its seed or, from a page, by `after`: `last_drawn` when it was opened.
+    """
     user = actor(act)
     user.require(Right.AUDIT, sample.site_id)
     with trail.writing():
         asked = {name: getattr(sample, name) for name in _ASKED}
-        if sent := visible_samples(user).filter(drawn_by=user, **asked).first():
+        again = {"seed": sample.seed} if after is None else {"pk__gt": after}
+        if sent := visible_samples(user).filter(drawn_by=user, **asked, **again).first():
             return sent
         check_unlocked(None)
         forms = visible_records(user).filter(

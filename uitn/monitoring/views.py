@@ -29,8 +29,10 @@ def samples(request: HttpRequest) -> HttpResponse:
     user = account(request, Right.AUDIT if posted else Right.SEE)
     form = SampleForm(user, request.POST if posted else None)
     if form.is_valid():
+        asked = {**form.cleaned_data, "seed": sampling.new_seed()}
+        after = asked.pop("after")
         try:
-            sample = sampling.draw(Act(user), Sample(**form.cleaned_data))
+            sample = sampling.draw(Act(user), Sample(**asked), after)
         except Declined as declined:
             form.add_error(None, str(declined))
         else:

@@ -5,6 +5,7 @@ from datetime import date
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from uitn.monitoring.models import TO_DO, Audit, Sample
+from uitn.records.models import Record
 from uitn.records.seals import Lock, covering
 from uitn.records.states import Status
 from uitn.records.visibility import visible_records, visible_sites
@@ -16,6 +17,11 @@ IN_ORDER = ("sample", "record__participant__study_id", "record__form", "record__
 
 def visible_audits(user: Account) -> QuerySet[Audit]:
     return Audit.objects.filter(Exists(visible_records(user).filter(pk=OuterRef("record"))))
+
+
+def counted_audits(forms: QuerySet[Record]) -> QuerySet[Audit]:
+    """Those of some visible forms that count in a rate of errors: marked, and not voided."""
+    return Audit.objects.filter(record__in=forms.exclude(status=Status.VOIDED), marks__gt=0)
 
 
 def visible_samples(user: Account) -> QuerySet[Sample]:
@@ -33,14 +39,14 @@ def to_audit(user: Account) -> QuerySet[Audit]:
     return found.select_related("record__participant").order_by(*IN_ORDER)
 
 
-def within(trial: str, first: date | None, last: date | None, path: str = "") -> Q:
-    """Whether the form at the end of a path is of a trial, and dated in a period.
+def within(trial: str, first: date | None, last: date | None) -> Q:
+    """Whether a form is of a trial, and dated in a period.
 
     One with no date goes by the day on which it was keyed.
     """
-    wanted = Q(**{f"{path}participant__trial": trial}) if trial else Q()
+    wanted = Q(participant__trial=trial) if trial else Q()
     for bound, day in (("gte", first), ("lte", last)):
         if day:
-            undated = {f"{path}activity_on": None, f"{path}created_at__date__{bound}": day}
-            wanted &= Q(**{f"{path}activity_on__{bound}": day}) | Q(**undated)
+            undated = {"activity_on": None, f"created_at__date__{bound}": day}
+            wanted &= Q(**{f"activity_on__{bound}": day}) | Q(**undated)
     return wanted

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from uitn.crf import catalogue
 from uitn.crf.dates import show_date
+from uitn.monitoring.visibility import counted_audits
 from uitn.quality.figure import Figure, Row, Unit, form_row
 from uitn.quality.scope import Scope, dated
 from uitn.quality.values import asked_values, with_answers
@@ -106,8 +107,8 @@ def _second_entries(scope: Scope, states: tuple[State, ...], *counts: str) -> It
 
 
 def _audited(scope: Scope) -> Iterator[Row]:
-    marked = scope.live.filter(audit__marks__gt=0).order_by("created_at", "id")
-    for pk, errors, compared in marked.values_list("pk", "audit__errors", "audit__compared"):
+    marked = counted_audits(scope.live).order_by("record__created_at", "pk")
+    for pk, errors, compared in marked.values_list("pk", "errors", "compared"):
         if pk in scope.forms:
             yield form_row(scope.forms[pk], errors, compared)
 
@@ -164,7 +165,8 @@ TIMELINESS = (
         "Visits in their window",
         "Follow-up visits keyed",
         "The window is counted from randomization, and includes its first and last day. A diary's"
-        " visit is the day on which it was abstracted.",
+        " visit is the day on which it was abstracted. A visit with no date, or of someone with no"
+        " date of randomization, is left out.",
         _in_window,
         compared=True,
     ),

@@ -58,7 +58,6 @@ class SecondEntries(Report[SecondEntry]):
     title = "Double entry"
     purpose = "The forms that are keyed twice, newest first."
     filters = SecondEntryFilters
-    see_also = (("source-audit", "Source audit"),)
     tools = "double_entry/report_tools.html"
     columns = (
         *whose(lambda entry: entry.record.participant),
