@@ -74,6 +74,16 @@ def test_the_page_draws_once_for_a_request_and_takes_no_seed(study, client_of, m
     assert tab in client.get("/reports/source-audit/").text
 
 
+def test_a_new_sample_says_how_many_of_its_forms_are_locked(study, client_of):
+    test, _, _ = (study.save(make(), complete=True).record for make in (f13, f21, f206))
+    act = Act(study.manager, "So")
+    locking.lock_form(act, fresh(test))
+    locking.lock(act, study.be_dri)
+    sent = {"site": study.site.pk, "size": 3, "after": 0}
+    page = client_of(study.monitor).post("/reports/source-audit/samples/", sent, follow=True)
+    assert "Of its forms, 2 cannot be marked" in page.text
+
+
 def test_a_sample_keeps_to_its_trial_and_period_and_can_add_deciding_forms(study):
     test, interview, diary = (
         fresh(study.save(make(), complete=True).record) for make in (f13, f21, f206)

@@ -13,7 +13,7 @@ from uitn.monitoring import sampling
 from uitn.monitoring.forms import RateFilters, SampleForm
 from uitn.monitoring.models import Sample
 from uitn.monitoring.rates import Audited, audited, pooled
-from uitn.monitoring.visibility import visible_samples
+from uitn.monitoring.visibility import locked_audits, visible_samples
 from uitn.records.errors import Declined
 from uitn.registry.roles import Right
 from uitn.review.reports.views import wants_file
@@ -37,6 +37,9 @@ def samples(request: HttpRequest) -> HttpResponse:
             form.add_error(None, str(declined))
         else:
             messages.success(request, f"{sample} is drawn. Choose a form to begin.")
+            if locked := locked_audits(user).filter(sample=sample).count():
+                said = f"Of its forms, {locked} cannot be marked until a data manager lifts a lock."
+                messages.warning(request, said)
             return redirect(sample)
     drawn = visible_samples(user).select_related("site", "drawn_by").annotate(forms=Count("audits"))
     context = {"form": form, "page": page_of(request, drawn.order_by("-id"))}

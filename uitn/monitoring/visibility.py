@@ -32,6 +32,10 @@ def under_lock() -> Exists:
     return Exists(Lock.objects.filter(covering(OuterRef("record__participant"))))
 
 
+def locked_audits(user: Account) -> QuerySet[Audit]:
+    return visible_audits(user).filter(under_lock() | Q(record__status=Status.LOCKED))
+
+
 def to_audit(user: Account) -> QuerySet[Audit]:
     """Those that need a mark and can be given one."""
     found = visible_audits(user).filter(~under_lock(), state__in=TO_DO)

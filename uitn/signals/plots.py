@@ -1,7 +1,9 @@
 """Where each part of a funnel plot goes, in the units of its picture."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil, floor, log10
+from typing import NamedTuple
 
 from uitn.registry.models import Site, Staff
 from uitn.signals.signal import Comparison
@@ -9,6 +11,7 @@ from uitn.signals.signal import Comparison
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 392, 12, 192
 _STEPS = 60
 _LETTER, _LINE = 9, 12  # the room that a label takes
+_DOT = 8
 
 
 @dataclass(frozen=True)
@@ -23,9 +26,32 @@ class _Mark:
     rate: str
     limits: str
 
-    def crowds(self, other: "_Mark") -> bool:
-        across, down = abs(float(self.x) - float(other.x)), abs(float(self.y) - float(other.y))
-        return across < _LETTER * len(self.label) and down < _LINE
+
+class _Box(NamedTuple):
+    """The room that a dot or a label takes, about its middle."""
+
+    x: float
+    y: float
+    wide: float
+    tall: float
+
+    def meets(self, other: "_Box") -> bool:
+        across, down = abs(self.x - other.x), abs(self.y - other.y)
+        return 2 * across < self.wide + other.wide and 2 * down < self.tall + other.tall
+
+
+def place_labels(dots: Sequence[tuple[str, float, float]]) -> list[tuple[str, float, float]]:
+    """Each label's middle, at a free corner of its dot. One with none is left to the table."""
+    taken, placed = [_Box(x, y, _DOT, _DOT) for _, x, y in dots], []
+    for label, x, y in dots:
+        wide = _LETTER * len(label)
+        for right, down in ((1, -1), (1, 1), (-1, -1), (-1, 1)):
+            box = _Box(x + right * (wide / 2 + 6), y + down * _LINE * 0.7, wide, _LINE)
+            if not any(map(box.meets, taken)):
+                taken.append(box)
+                placed.append((label, box.x, box.y))
+                break
+    return placed
 
 
 def _ticks(most: float) -> list[float]:
@@ -76,10 +102,9 @@ class Plot:
             )
             for p in points
         ]
-        self.labeled: list[_Mark] = []
-        for mark in sorted(self.marks, key=lambda mark: not mark.apart):
-            if mark.apart or not any(map(mark.crowds, self.labeled)):
-                self.labeled.append(mark)
+        in_turn = sorted(self.marks, key=lambda mark: not mark.apart)
+        placed = place_labels([(mark.label, float(mark.x), float(mark.y)) for mark in in_turn])
+        self.labels = [(label, f"{x:.1f}", f"{y:.1f}") for label, x, y in placed]
         self.apart = [mark.name for mark in self.marks if mark.apart]
         self.too_small = [_label(group) for group in funnel.too_small]
 
