@@ -13,6 +13,7 @@ urlpatterns = [
     path("", include("uitn.sources.urls")),
     path("", include("uitn.quality.urls")),
     path("", include("uitn.monitoring.urls")),
+    path("", include("uitn.closeout.urls")),
     path("", include("uitn.printing.urls")),
     path("", include("uitn.casebooks.urls")),
     path("", include("uitn.study.urls")),

@@ -22,6 +22,7 @@ from tests.programs import Program
 from tests.study import every_row
 from uitn.audit.trail import Act
 from uitn.checks.definitions import SEVERITIES
+from uitn.closeout import bulk
 from uitn.crf import catalogue
 from uitn.crf.document import canonical_document
 from uitn.crf.staff import Skill
@@ -46,8 +47,9 @@ from uitn.records.errors import Declined
 from uitn.records.models import FindingState, Record, StoredFinding
 from uitn.records.proposals import stored_document
 from uitn.records.registering import register
-from uitn.records.states import Status
-from uitn.registry.models import Account, Certification, Participant, Staff
+from uitn.records.seals import Scope
+from uitn.records.states import Closure, Status
+from uitn.registry.models import Account, Certification, Participant, Site, Staff
 from uitn.review.double_entry import choosing, settling
 from uitn.review.double_entry.comparison import Comparison, Ruling, Side
 from uitn.review.double_entry.models import UNKEYED, UNSETTLED, SecondEntry, State
@@ -421,7 +423,25 @@ class History(RuleBasedStateMachine):
     @step(who=MANAGERS, lock=ANY)
     def lift_a_lock(self, who, lock):
         lock = one_of(locking.Lock.objects.order_by("pk"), lock)
-        locking.unlock(self.act(who), lock.participant)
+        if lock.participant:
+            locking.unlock(self.act(who), lock.participant)
+        else:
+            locking.set_closure(self.act(who), lock.scope, Closure.OPEN)
+
+    @step(
+        who=MANAGERS, site=ANY, trial=st.sampled_from(["", "SISTEr", "BE-DRI"]), soft=st.booleans()
+    )
+    def close_a_scope(self, who, site, trial, soft):
+        scope = Scope([*Site.objects.all()[:2], None][site % 3], trial)
+        locking.set_closure(self.act(who), scope, Closure.SOFT if soft else Closure.LOCKED)
+
+    @step(her=ANY, sign=st.booleans())
+    def sign_or_lock_her_forms(self, her, sign):
+        shown = dict(a_participant(her).records.order_by("created_at").values_list("pk", "version"))
+        if sign:
+            bulk.sign_forms(self.act("investigator"), shown)
+        else:
+            bulk.lock_forms(self.act("manager"), shown)
 
     # Time
 

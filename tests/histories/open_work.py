@@ -12,7 +12,7 @@ from uitn.monitoring.models import TO_DO, Audit
 from uitn.records.expectations import expected_today
 from uitn.records.models import FindingState, Record, StoredFinding
 from uitn.records.seals import lock_over
-from uitn.records.states import Status
+from uitn.records.states import Status, Step
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
 from uitn.review.double_entry.models import UNSETTLED, SecondEntry, State
@@ -31,13 +31,14 @@ class Work(NamedTuple):
 def _open_work(world):
     accounts = list(Account.objects.filter(is_active=True).order_by("-is_coordinator", "pk"))
 
-    def work(what, participant, right, *links, among=accounts):
+    def work(what, participant, right, *links, among=accounts, step=Step.EDIT):
         doers = [user for user in among if user.may(right, participant.site_id)]
-        return Work(f"{what} of {participant}", [] if lock_over(participant) else doers, set(links))
+        stopped = lock_over(participant, step)
+        return Work(f"{what} of {participant}", [] if stopped else doers, set(links))
 
-    def on(record, what, right, *routes):
+    def on(record, what, right, *routes, step=Step.EDIT):
         links = map(record.url, ("record", *routes))
-        return work(f"{what} {record.form}", record.participant, right, *links)
+        return work(f"{what} {record.form}", record.participant, right, *links, step=step)
 
     for entry in SecondEntry.objects.filter(state__in=UNSETTLED):
         record, keyers = entry.record, [user for user in accounts if user == entry.keyer]
@@ -50,15 +51,21 @@ def _open_work(world):
             links = link, f"{link}keyer/"
             yield work(f"a second entry, {entry.state},", record.participant, Right.MANAGE, *links)
     for audit in Audit.objects.filter(state__in=TO_DO, record__status__in=_OPEN_TO_CHANGE[1:]):
-        yield work(str(audit), audit.record.participant, Right.AUDIT, audit.get_absolute_url())
+        yield work(
+            str(audit),
+            audit.record.participant,
+            Right.AUDIT,
+            audit.get_absolute_url(),
+            step=Step.AUDIT,
+        )
     unclosed = Query.objects.exclude(state=QueryState.CLOSED)
     for query in unclosed.filter(Q(record=None) | Q(record__status__in=_OPEN_TO_CHANGE)):
         right = Right.KEY if query.state == QueryState.OPEN else Right.MANAGE
-        yield work(str(query), query.whose, right, query.get_absolute_url())
+        yield work(str(query), query.whose, right, query.get_absolute_url(), step=Step.QUERY)
     for record in Record.objects.filter(status=Status.INCOMPLETE):
         yield on(record, "completing", Right.KEY, "edit-form")
     for record in Record.objects.filter(status=Status.COMPLETE):
-        yield on(record, "signing", Right.SIGN, "sign-form")
+        yield on(record, "signing", Right.SIGN, "sign-form", step=Step.SIGN)
     findings = StoredFinding.objects.filter(state=FindingState.OPEN)
     for finding in findings.filter(record__status__in=_OPEN_TO_CHANGE):
         yield on(finding.record, f"{finding.rule} on", Right.KEY, "edit-form")

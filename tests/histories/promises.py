@@ -29,17 +29,23 @@ class Moment:
     @classmethod
     def now(cls, api):
         forms = api.all("forms?limit=200") + api.all("forms?limit=200&status=voided")
-        locked = set(Lock.objects.values_list("participant", flat=True))
+        locks = list(Lock.objects.values_list("participant", "site", "trial"))
         live = Signature.objects.filter(voided_at=None)
-        holders = Record.objects.values_list("pk", "participant")
+        holders = Record.objects.values_list(
+            "pk", "participant", "participant__site", "participant__trial"
+        )
         return cls(
             timezone.now(),
             every_row(),
             {form["id"]: form for form in forms},
             {str(record): pk for record, pk in live.values_list("record", "pk")},
-            {str(pk) for pk, participant in holders if locked & {None, participant}},
+            {str(pk) for pk, *hers in holders if any(_holds(lock, hers) for lock in locks)},
             Counter(Record.objects.filter(status__in=FINISHED).values_list("participant", "form")),
         )
+
+
+def _holds(lock, hers):
+    return all(not named or named == own for named, own in zip(lock, hers, strict=True))
 
 
 def differing_rows(before, after):

@@ -14,6 +14,7 @@ from django.test.signals import template_rendered
 
 from tests import her_diary
 from tests.documents import BE_DRI_ID, SISTER_ID, changed, f13, f21
+from tests.factories import PASSWORD
 from tests.programs import Program
 from tests.route_access import ACCESS, ANYONE, NOT_ALLOWED
 from tests.routes import every_route, filled
@@ -92,6 +93,9 @@ class Walk:
             "printouts": {"what": "labels", "study_ids": [BE_DRI_ID]},
             "archives": {"site": "01", "trial": "SISTEr"},
         }
+        chosen = {"forms": [{"id": str(self.forms["stress test"].pk), "version": 1}]}
+        self.bodies |= {"form-locks": chosen, "signatures": chosen | {"password": PASSWORD}}
+        self.bodies["closeout"] = {"site": "01", "trial": None, "state": "locked"}
         self.bodies |= dict.fromkeys(("query", "answer", "close", "reopen"), text)
 
     def url(self, route):

@@ -16,6 +16,8 @@ from uitn.records.errors import Declined
 from uitn.records.models import StoredFinding
 from uitn.records.proposals import stored_document
 from uitn.records.registering import register
+from uitn.records.seals import Scope
+from uitn.records.states import Closure
 
 STATUSES = ("incomplete", "complete", "signed", "locked", "voided")
 # The form's status afterwards, or "-" where the service declines.
@@ -39,7 +41,12 @@ expect_again   incomplete  complete  signed    locked    voided
 enrol          incomplete  complete  signed    locked    voided
 """
 EXPECTED = {name: row for name, *row in map(str.split, TABLE.strip().splitlines())}
-ALLOWED_UNDER = {"participant": {"enrol"}, "study": set()}
+ALLOWED_UNDER = {"participant": {"enrol"}, "study": set(), "trial at site": set()}
+ALLOWED_UNDER["soft"] = {"sign", "lock_form", "unlock_form"}
+SCOPES = {
+    "trial at site": (True, "SISTEr", Closure.LOCKED),
+    "soft": (False, "SISTEr", Closure.SOFT),
+}
 F21 = "F21"
 
 
@@ -123,7 +130,11 @@ class Services:
     def outcome(self, name, lock):
         with transaction.atomic():
             getattr(self, f"before_{name}", lambda: None)()
-            if lock:
+            if lock in SCOPES:
+                at_site, trial, closure = SCOPES[lock]
+                scope = Scope(self.study.site if at_site else None, trial)
+                locking.set_closure(self.act, scope, closure)
+            elif lock:
                 locking.lock(self.act, self.her if lock == "participant" else None)
             entries, refusal = TrailEntry.objects.count(), None
             try:
@@ -131,8 +142,9 @@ class Services:
             except Declined as declined:
                 refusal = str(declined)
             assert (TrailEntry.objects.count() == entries) == bool(refusal), name
-            if lock and refusal:
-                assert "is locked, so nothing" in refusal, name
+            if lock and refusal and not (lock == "soft" and name in ALLOWED_UNDER[lock]):
+                said = "is soft-locked, so its data" if lock == "soft" else "is locked, so nothing"
+                assert said in refusal, name
             status = fresh(self.record).status
             standing = self.record.signatures.filter(voided_at=None).exists()
             assert status == "locked" or standing == (status == "signed"), name
@@ -140,7 +152,7 @@ class Services:
         return "-" if refusal else status
 
 
-@pytest.mark.parametrize("lock", [None, "participant", "study"])
+@pytest.mark.parametrize("lock", [None, *ALLOWED_UNDER])
 @pytest.mark.parametrize("status", STATUSES)
 def test_every_service_obeys_the_table(study, status, lock):
     services = Services(study, status)

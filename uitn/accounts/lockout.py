@@ -22,7 +22,10 @@ from uitn.audit.trail import Act
 from uitn.crf.rules import counted
 from uitn.registry.models import Account
 
-_ASKED_AGAIN = {"sign-form": "at signing", "change-password": "at a change of password"}
+_ASKED_AGAIN = {
+    **dict.fromkeys(("sign-form", "sign-chosen", "sign_forms"), "at signing"),
+    "change-password": "at a change of password",
+}
 
 
 class LockedOut(ValidationError):

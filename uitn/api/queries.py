@@ -19,6 +19,7 @@ from uitn.records import storage
 from uitn.records.acts import check_unlocked
 from uitn.records.errors import Declined
 from uitn.records.models import Record
+from uitn.records.states import Step as FormStep
 from uitn.registry.roles import Right
 from uitn.review.queries import models, threads
 from uitn.review.queries.states import RAISING, Move, QueryState
@@ -211,7 +212,7 @@ def query_finding(request: HttpRequest, id: int, body: Question) -> Any:
     act = act_of(request, body.text)
     raised = threads.query_findings(act, [finding.pk], body.after_id, body.due_on)
     if not raised:
-        check_unlocked(finding.record.participant)
+        check_unlocked(finding.record.participant, FormStep.QUERY)
         raise Declined("This finding is resolved, is on a locked form, or already has a query.")
     return ninja.Status(201, _one(request, raised[0].pk))
 

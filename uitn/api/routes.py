@@ -14,6 +14,7 @@ from uitn.api import (
     audits,
     casebooks,
     checks,
+    closeout,
     document_schemas,
     errors,
     exports,
@@ -54,6 +55,7 @@ api = Api(
 for part in (participants, forms, sources, findings, checks, queries, audits, exports):
     api.add_router("", part.router)
 api.add_router("", casebooks.router)
+api.add_router("", closeout.router)
 for kind in errors.EXPECTED:
     api.add_exception_handler(kind, errors.respond)
 

@@ -9,8 +9,9 @@ from uitn.audit.trail import Act, Subject
 from uitn.checks import stored
 from uitn.checks.definitions import MOST_CHECKS, TOO_MANY, Definition
 from uitn.checks.models import Check, Quotation, Version
+from uitn.crf import catalogue
 from uitn.records import study_checks
-from uitn.records.acts import actor, check_unlocked
+from uitn.records.acts import actor, check_scope_open, check_unlocked
 from uitn.records.errors import Declined, check_reason
 from uitn.registry.roles import Right
 
@@ -79,6 +80,7 @@ def _latest(act: Act, name: str, doing: str) -> Version | None:
 
 
 def _store(act: Act, action: str, definition: Definition, latest: Version | None) -> None:
+    check_scope_open(None, catalogue.forms[definition.form].trial)
     values, retired = asdict(definition), action == "retired"
     check, _ = Check.objects.get_or_create(name=values.pop("name"))
     before = described(latest) | {QUOTES: quoted_by(check.quotations.all())} if latest else {}

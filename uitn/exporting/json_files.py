@@ -14,8 +14,10 @@ from uitn.crf.typed import Document
 from uitn.exporting import checks_table, layout
 from uitn.exporting.rows import batches
 from uitn.exporting.selection import Selection
+from uitn.records.locking import closure_of
 from uitn.records.models import Attribution, FindingState, Record, StoredFinding
-from uitn.records.seals import Lock, lock_over
+from uitn.records.seals import Lock, Scope
+from uitn.records.states import Closure
 from uitn.registry.models import Site, Staff
 from uitn.study.carrying import carried
 
@@ -131,8 +133,13 @@ def _study(selection: Selection) -> Document:
         staff = staff.filter(Q(sites__in=covered) | Q(pk__in=named)).distinct()
     # A staff member comes with all her sites, or importing her again would take some away.
     sites = Site.objects.filter(Q(pk__in=covered) | Q(staff__in=staff.order_by())).distinct()
+    locks = Lock.objects.filter(Q(site=None) | Q(site__in=covered), participant=None)
+    # The study's full lock is under "locked", where every release reads it.
+    locks = locks.exclude(site=None, trial="", soft=False).order_by("pk")
+    if listed := [each.scope.filters | {"state": each.closure.value} for each in locks]:
+        study["locks"] = listed
     return study | {
-        "locked": lock_over(None) is not None,
+        "locked": closure_of(Scope()) == Closure.LOCKED,
         "sites": list(sites.values("code", "name")),
         "staff": [_person(each) for each in staff.prefetch_related("sites", "certifications")],
     }

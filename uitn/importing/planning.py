@@ -16,13 +16,14 @@ from uitn.importing import participants, study_checks
 from uitn.importing.forms import FormPlanner
 from uitn.importing.lines import Line, Outcome, file_order
 from uitn.importing.moving import Move
+from uitn.importing.moving_locks import plan_locks
 from uitn.importing.moving_setup import plan_setup
 from uitn.importing.roster import Roster, read_uuid
-from uitn.importing.sources import Fault, Incoming, Place, Sources
-from uitn.records import arrivals, locking, visibility
+from uitn.importing.sources import Fault, Incoming, Sources
+from uitn.records import arrivals, visibility
 from uitn.records.casebook import Casebook
 from uitn.records.errors import Declined
-from uitn.records.seals import lock_over
+from uitn.records.seals import lock_around, lock_over
 from uitn.registry.models import Account, Participant
 from uitn.registry.roles import Right
 
@@ -101,6 +102,7 @@ class _Planner:
         self.move = Move(export_id, study, self.roster.staff_ids) if moves else None
         self.dossiers: dict[str, _Dossier] = defaultdict(_Dossier)
         self.planned: set[str] = set()
+        self.any_closed = visibility.visible_scope_locks(user).exists()
 
     def run(self, progress: Progress) -> Plan:
         sources, lines = self.sources, self.plan.lines
@@ -124,9 +126,7 @@ class _Planner:
                     line.abridge(_THEN_FOR_EACH_FORM)
             progress("participants", 1)
         lines += [] if self.move else checks
-        if self.move and (sources.study or {}).get("locked") is True and not lock_over(None):
-            line = Line("Lock on the study", Place("study.json"))
-            lines.append(line.plan(lambda act: locking.lock(act, None), new=True))
+        lines += plan_locks(sources.study or {}, self.roster.sites) if self.move else ()
         return self.plan
 
     def _sort_participants(self) -> Iterator[Line]:
@@ -198,6 +198,8 @@ class _Planner:
         new = participants.newcomer(line, own, study_id, self.user, self.roster.sites, self.planned)
         if new is None:
             dossier.refuse("", f"{study_id} is not enrolled, and is refused at {line.place}.")
+        elif self.any_closed and (lock := lock_around(new[0].site_id, new[0].trial)):
+            dossier.refuse(lock.refusal, lock.refusal)
         elif self.move:
             self.move.plan(line, own, new, dossier.forms)
         else:

@@ -2,22 +2,25 @@
 
 from typing import Any
 
-from django.db.models import QuerySet, Value
+from django.db.models import Q, QuerySet, Value
 
-from uitn.monitoring.models import Audit, AuditState
+from uitn.monitoring.models import TO_DO, Audit, AuditState
 from uitn.monitoring.visibility import AUDITABLE, IN_ORDER, to_audit, under_lock, visible_audits
+from uitn.records.states import Status
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
 from uitn.review.reports.base import Chosen, Column, Report, Tally
 from uitn.review.reports.columns import whose
-from uitn.review.reports.filters import Choice, FormFilters, matching
+from uitn.review.reports.filters import Choice, TrialFilters, matching
 from uitn.web.excerpts import excerpt
 from uitn.web.paging import capped_count
 
+NEEDS_MARK = "needs-mark"
 
-class _AuditFilters(FormFilters):
+
+class _AuditFilters(TrialFilters):
     sample = Choice()
-    state = Choice(AuditState.choices)
+    state = Choice([*AuditState.choices, (NEEDS_MARK, "Needs a mark")])
 
     def choices(self) -> dict[str, list[tuple[str, str]]]:
         drawn = visible_audits(self.user).values_list("sample", flat=True).distinct()
@@ -25,14 +28,18 @@ class _AuditFilters(FormFilters):
 
 
 def _matching(user: Account, chosen: Chosen) -> QuerySet[Audit]:
+    state = chosen["state"]
     return visible_audits(user).filter(
+        Q(state__in=TO_DO) & ~Q(record__status=Status.VOIDED)
+        if state == NEEDS_MARK
+        else matching(state=state),
         matching(
             record__participant__study_id=chosen["participant"],
             record__participant__site__code=chosen["site"],
+            record__participant__trial=chosen.get("trial"),
             record__form=chosen["form"],
             sample=chosen["sample"],
-            state=chosen["state"],
-        )
+        ),
     )
 
 

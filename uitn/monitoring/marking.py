@@ -16,7 +16,7 @@ from uitn.records import history, storage
 from uitn.records.acts import actor, reread
 from uitn.records.errors import Declined, check_reason
 from uitn.records.models import Record
-from uitn.records.states import Status
+from uitn.records.states import Status, Step
 from uitn.registry.roles import Right
 from uitn.review.queries import threads
 from uitn.review.queries.states import UNSETTLED, Move, QueryState
@@ -101,7 +101,7 @@ def mark(act: Act, record: Record, differing: Mapping[str, str], version: int, m
         if audit is None:
             raise Declined("This form is in no sample that you may see.")
         record = audit.record
-        reread(act, record.participant_id, Right.AUDIT)
+        reread(act, record.participant_id, Right.AUDIT, Step.AUDIT)
         if why := obstacle(record):
             raise Declined(why)
         if version > record.version or changed_since(record, version):

@@ -19,6 +19,7 @@ from uitn.monitoring.visibility import to_audit, visible_audits
 from uitn.records import storage
 from uitn.records.errors import Declined
 from uitn.records.seals import lock_over
+from uitn.records.states import Step
 from uitn.registry.roles import Right
 from uitn.review.queries.targets import Target
 from uitn.review.sheet import Sheet, in_words
@@ -81,7 +82,7 @@ def audit_form(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> Http
         "again": again,
         "changes": list(_to_look_at(audit, targets)) if again else (),
         "sheet": Sheet(record.layout, form, people, remarks=remarks_on(user, record)),
-        "auditing": not (lock or obstacle),
+        "auditing": not (obstacle or (lock and lock.stops(Step.AUDIT))),
         "ticked": {targets[name].path: says for name, says in ticked.items() if name in targets},
         "left": to_audit(user).filter(sample=audit.sample).count(),
         "problem": problem or obstacle,

@@ -5,13 +5,13 @@ import secrets
 
 from uitn.audit import trail
 from uitn.audit.trail import Act
-from uitn.crf.catalogue import Eligibility
+from uitn.crf.catalogue import Eligibility, Trial
 from uitn.monitoring import logbook
 from uitn.monitoring.models import Audit, Sample
 from uitn.monitoring.visibility import visible_samples, within
-from uitn.records.acts import actor, check_unlocked
+from uitn.records.acts import actor, check_scope_open
 from uitn.records.errors import Declined
-from uitn.records.states import FINISHED
+from uitn.records.states import FINISHED, Step
 from uitn.records.visibility import visible_records
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
@@ -43,7 +43,8 @@ def draw(act: Act, sample: Sample, after: int | None = None) -> Sample:
         again = {"seed": sample.seed} if after is None else {"pk__gt": after}
         if sent := visible_samples(user).filter(drawn_by=user, **asked, **again).first():
             return sent
-        check_unlocked(None)
+        for trial in [sample.trial] if sample.trial else Trial.values:
+            check_scope_open(sample.site_id, trial, Step.AUDIT)
         forms = visible_records(user).filter(
             within(sample.trial, sample.first_day, sample.last_day),
             participant__site=sample.site,

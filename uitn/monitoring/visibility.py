@@ -6,12 +6,12 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from uitn.monitoring.models import TO_DO, Audit, Sample
 from uitn.records.models import Record
-from uitn.records.seals import Lock, covering
-from uitn.records.states import Status
+from uitn.records.seals import stopped
+from uitn.records.states import TRANSITIONS, Status, Step
 from uitn.records.visibility import visible_records, visible_sites
 from uitn.registry.models import Account
 
-AUDITABLE = (Status.COMPLETE, Status.SIGNED)
+AUDITABLE = tuple(TRANSITIONS[Step.AUDIT])
 IN_ORDER = ("sample", "record__participant__study_id", "record__form", "record__created_at", "pk")
 
 
@@ -29,7 +29,7 @@ def visible_samples(user: Account) -> QuerySet[Sample]:
 
 
 def under_lock() -> Exists:
-    return Exists(Lock.objects.filter(covering(OuterRef("record__participant"))))
+    return stopped("record__participant", Step.AUDIT)
 
 
 def locked_audits(user: Account) -> QuerySet[Audit]:

@@ -13,7 +13,7 @@ from uitn.entry.drafts import drafts_of
 from uitn.pages.participant import open_by_severity
 from uitn.records.expectations import expected_today
 from uitn.records.models import FindingState, Record, StoredFinding
-from uitn.records.seals import Lock, covering
+from uitn.records.seals import stopped
 from uitn.records.standings import standing_today
 from uitn.records.states import FINISHED, Status
 from uitn.records.visibility import (
@@ -56,8 +56,7 @@ def drafts(user: Account) -> Context:
 
 
 def incomplete_forms(user: Account) -> Context:
-    locks = Lock.objects.filter(covering(OuterRef("participant")))
-    incomplete = _records(user).filter(~Exists(locks), status=Status.INCOMPLETE)
+    incomplete = _records(user).filter(~stopped("participant"), status=Status.INCOMPLETE)
     # Subqueries, so that only the findings of the forms that are shown are counted.
     found = StoredFinding.objects.filter(record=OuterRef("pk")).values("record")
     counts = {
@@ -68,7 +67,8 @@ def incomplete_forms(user: Account) -> Context:
 
 
 def findings_to_settle(user: Account) -> Context:
-    return excerpt("findings", _findings(user).exclude(severity=Severity.PENDING).reverse())
+    open_to_her = _findings(user).filter(~stopped("record__participant"))
+    return excerpt("findings", open_to_her.exclude(severity=Severity.PENDING).reverse())
 
 
 def pending_findings(user: Account) -> Context:
@@ -89,6 +89,7 @@ def lapsing_diaries(user: Account) -> Context:
     today = timezone.localdate()
     soon = visible_participants(user).filter(
         ~standing_hidden(user),
+        ~stopped("pk"),
         standing__eligibility=Eligibility.ELIGIBLE,
         standing__recheck_owed=False,
         standing__good_until__range=(today, today + timedelta(LAPSING_DAYS)),
@@ -100,8 +101,10 @@ def lapsing_diaries(user: Account) -> Context:
 
 def forms_due(user: Account) -> Context:
     states = "overdue", "due"
-    return excerpt("expected", expected_today(user, *states).select_related("participant")) | {
-        "counts": [(state, capped_count(expected_today(user, state))) for state in states],
+    keyable = ~stopped("participant")
+    due = expected_today(user, *states).filter(keyable).select_related("participant")
+    return excerpt("expected", due) | {
+        "counts": [(s, capped_count(expected_today(user, s).filter(keyable))) for s in states],
     }
 
 

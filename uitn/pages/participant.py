@@ -18,6 +18,7 @@ from uitn.records.expectations import expected_today
 from uitn.records.models import Expectation, FindingState, NotDone, Record
 from uitn.records.participant_trail import FORM_MOVED, SUBJECT
 from uitn.records.seals import lock_over
+from uitn.records.signing import awaiting_signature
 from uitn.records.states import Status, Step
 from uitn.records.visibility import (
     hidden_forms,
@@ -116,6 +117,8 @@ def participant(request: HttpRequest, study_id: str) -> HttpResponse:
         "earlier": others.filter(screened_again_as=her),
         "later": others.filter(screened_before_as=her),
         "lock": (lock := lock_over(her)),
+        "to_sign": user.may(Right.SIGN)
+        and awaiting_signature(user).filter(participant=her).exists(),
         "may_key": user.may(Right.KEY, her.site_id) and not lock,
     }
     return render(request, "pages/participant.html", context)

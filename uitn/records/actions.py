@@ -27,7 +27,7 @@ def acting_on(
     """
     with trail.writing():
         current = Record.objects.get(pk=record.pk)
-        casebook = Casebook(reread(act, current.participant_id, right))
+        casebook = Casebook(reread(act, current.participant_id, right, step))
         states.after(current.status, step)
         if version not in (None, current.version):
             said = meanwhile.since(current, version).told_to(act.user)

@@ -1,13 +1,12 @@
 """What every write begins and ends with."""
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import Exists
 
 from uitn.audit.trail import Act
 from uitn.records.errors import Declined
 from uitn.records.models import Record
-from uitn.records.seals import Lock, covering, lock_over
-from uitn.records.states import Status
+from uitn.records.seals import lock_around, lock_over, stopped
+from uitn.records.states import Status, Step
 from uitn.registry.models import Account, Participant
 from uitn.registry.roles import Right
 
@@ -18,22 +17,27 @@ def actor(act: Act) -> Account:
     return act.user
 
 
-def check_unlocked(participant: Participant | None) -> None:
-    """Neither the study nor, if one is given, the participant is locked."""
-    if lock := lock_over(participant):
+def check_unlocked(participant: Participant | None, step: Step = Step.EDIT) -> None:
+    """No lock over the participant, or with None on the study, stops the step."""
+    if lock := lock_over(participant, step):
         raise Declined(lock.refusal)
 
 
-def reread(act: Act, participant_pk: int, right: Right) -> Participant:
+def check_scope_open(site_pk: int | None, trial: str, step: Step = Step.EDIT) -> None:
+    """For what would bring a participant into a trial at a site, or act on all who are there."""
+    if lock := lock_around(site_pk, trial, step):
+        raise Declined(lock.refusal)
+
+
+def reread(act: Act, participant_pk: int, right: Right, step: Step = Step.EDIT) -> Participant:
     """The participant as she is now, inside the transaction, if the actor may do this to her.
 
-    Every write under a participant starts here, so this is where her lock and the study's hold.
+    Every write under a participant starts here, so this is where the locks over her hold.
     """
-    locked = Exists(Lock.objects.filter(covering(participant_pk)))
-    participant = Participant.objects.annotate(locked=locked).get(pk=participant_pk)
+    participant = Participant.objects.annotate(locked=stopped("pk", step)).get(pk=participant_pk)
     actor(act).require(right, participant.site_id)
     if participant.locked:
-        check_unlocked(participant)
+        check_unlocked(participant, step)
     return participant
 
 

@@ -13,7 +13,7 @@ from uitn.audit.trail import Act, Subject
 from uitn.crf.checking import Checked, Reading, check
 from uitn.crf.wording import Wording
 from uitn.records import history, participant_trail, storage
-from uitn.records.acts import actor, check_unlocked
+from uitn.records.acts import actor, check_scope_open, check_unlocked
 from uitn.records.casebook import Casebook, LiveForm
 from uitn.records.errors import Declined
 from uitn.records.findings import Ledger
@@ -68,6 +68,7 @@ def begin(act: Act, export_id: str) -> None:
 def receive(act: Act, export_id: str, participant: Participant, forms: Sequence[Arrival]) -> None:
     """Store an unsaved participant, with her facts and all her forms."""
     with trail.writing():
+        check_scope_open(participant.site_id, participant.trial)
         begin(act, export_id)
         free_study_id(participant.study_id)
         named = {person for each in forms for person in each.staff.values()}

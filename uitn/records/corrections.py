@@ -10,7 +10,7 @@ from uitn.crf.document import canonical_values
 from uitn.crf.findings import Severity
 from uitn.records import history, states
 from uitn.records.actions import acting_on
-from uitn.records.acts import actor, advance, reread
+from uitn.records.acts import actor, advance, check_scope_open, reread
 from uitn.records.casebook import Casebook, LiveForm
 from uitn.records.errors import Declined, check_reason
 from uitn.records.models import Record, touch
@@ -31,6 +31,7 @@ def _correcting(act: Act, participant: Participant, action: str) -> Iterator[Cas
         casebook = Casebook(reread(act, participant.pk, Right.MANAGE))
         before = described(casebook.participant)
         yield casebook
+        check_scope_open(casebook.participant.site_id, casebook.participant.trial)
         casebook.participant.save()
         if not log(act, action, casebook.participant, before, described(casebook.participant)):
             raise Declined("That changes nothing.")

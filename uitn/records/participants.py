@@ -11,7 +11,7 @@ from uitn.crf.dates import show_date
 from uitn.crf.facts import END_REASON, FACT_ITEMS, Facts
 from uitn.crf.texts import read_study_id
 from uitn.crf.unreadable import Unreadable, quoted
-from uitn.records.acts import actor, check_unlocked, reread
+from uitn.records.acts import actor, check_scope_open, reread
 from uitn.records.casebook import Casebook
 from uitn.records.errors import Declined, NeedsConfirmation, check_reason
 from uitn.records.models import Standing
@@ -42,7 +42,7 @@ def enrol(
 ) -> Participant:
     actor(act).require(Right.KEY, site.pk)
     with trail.writing():
-        check_unlocked(None)
+        check_scope_open(site.pk, known_trial(trial))
         participant = Participant.objects.create(
             study_id=free_study_id(study_id),
             trial=known_trial(trial).value,

@@ -4,7 +4,7 @@ import hashlib
 import json
 from dataclasses import replace
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import QuerySet
 
 from uitn.audit.trail import Act
 from uitn.crf.answers import Answers
@@ -13,7 +13,7 @@ from uitn.records import storage
 from uitn.records.actions import acting_on, take_step
 from uitn.records.acts import actor
 from uitn.records.models import Record
-from uitn.records.seals import Lock, Signature, covering
+from uitn.records.seals import Signature, stopped
 from uitn.records.states import TRANSITIONS, Step
 from uitn.records.visibility import visible_records, visible_sites
 from uitn.registry.models import Account
@@ -60,7 +60,7 @@ def signatures_on(record: Record, answers: Answers) -> list[tuple[Signature, boo
 
 def awaiting_signature(user: Account) -> QuerySet[Record]:
     return visible_records(user).filter(
-        ~Exists(Lock.objects.filter(covering(OuterRef("participant")))),
+        ~stopped("participant", Step.SIGN),
         status__in=list(TRANSITIONS[Step.SIGN]),
         participant__site__in=visible_sites(user, Right.SIGN),
     )

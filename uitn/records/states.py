@@ -1,6 +1,6 @@
 """The one table of what each status allows. Who may do it is in `registry.roles`.
 
-Under a participant's or the study's lock no step is allowed: `acts.reread` sees to that.
+`UNDER` says which of those steps a wider lock leaves: `acts.reread` sees to that.
 """
 
 from enum import Enum
@@ -33,6 +33,15 @@ class Step(Enum):
     SIGN = "signed"
     LOCK = "locked"
     UNLOCK = "unlocked"
+    AUDIT = "audited"
+
+
+class Closure(models.TextChoices):
+    """How far a participant, a trial, a site or the study is closed."""
+
+    OPEN = "open", "Open"
+    SOFT = "soft-locked", "Soft-locked"
+    LOCKED = "locked", "Locked"
 
 
 _INCOMPLETE, _COMPLETE, _SIGNED = Status.INCOMPLETE, Status.COMPLETE, Status.SIGNED
@@ -47,6 +56,14 @@ TRANSITIONS: dict[Step, dict[Status, Status]] = {
     Step.UNLOCK: {Status.LOCKED: _COMPLETE},  # and on to signed, if its signature stands
     Step.QUERY: {status: status for status in (_INCOMPLETE, _COMPLETE, _SIGNED)},
     Step.VOID: dict.fromkeys((_INCOMPLETE, _COMPLETE, _SIGNED), Status.VOIDED),
+    Step.AUDIT: {status: status for status in (_COMPLETE, _SIGNED)},
+}
+
+# A write that is no step of a form, such as an enrollment or a transfer, counts as an edit.
+UNDER: dict[Closure, frozenset[Step]] = {
+    Closure.OPEN: frozenset(Step),
+    Closure.SOFT: frozenset({Step.QUERY, Step.AUDIT, Step.SIGN, Step.LOCK, Step.UNLOCK}),
+    Closure.LOCKED: frozenset(),
 }
 
 

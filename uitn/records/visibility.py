@@ -11,6 +11,7 @@ from uitn.crf import catalogue
 from uitn.records import study_checks
 from uitn.records.errors import Declined
 from uitn.records.models import Blindfold, Expectation, Record, Standing, StoredFinding
+from uitn.records.seals import Lock
 from uitn.registry.models import Account, Participant, Site
 from uitn.registry.roles import Right
 
@@ -82,6 +83,13 @@ def visible_sites(user: Account, right: Right = Right.SEE) -> QuerySet[Site]:
 
 def visible_participants(user: Account) -> QuerySet[Participant]:
     return Participant.objects.filter(_at_own_sites(user, "site"))
+
+
+def visible_scope_locks(user: Account) -> QuerySet[Lock]:
+    """Those on the study, on a trial, and at her sites."""
+    locks = Lock.objects.filter(Q(site=None) | Q(site__in=visible_sites(user)), participant=None)
+    widest = F("site__code").asc(nulls_first=True)
+    return locks.select_related("site", "locked_by").order_by(widest, "trial")
 
 
 def _keyed_blind(user: Account) -> QuerySet[Blindfold, Any]:

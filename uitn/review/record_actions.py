@@ -96,7 +96,7 @@ def ask(
 ) -> HttpResponse:
     """Show a form that asks for a reason or a password; once that is given, act."""
     try:
-        check_unlocked(record.participant)
+        check_unlocked(record.participant, step)
         states.after(record.status, step)
         if form.is_valid():
             act = Act(account(request), form.cleaned_data.get("reason", ""))

@@ -11,7 +11,7 @@ from uitn.entry.remarks import remarks_on
 from uitn.records import storage
 from uitn.records.actions import may_accept, right_to_void
 from uitn.records.models import FindingState, Record, StoredFinding
-from uitn.records.seals import lock_over
+from uitn.records.seals import Lock, lock_over
 from uitn.records.signing import signatures_on
 from uitn.records.states import Step, allows
 from uitn.records.visibility import visible_findings
@@ -33,7 +33,7 @@ class Attempt:
     problem: str
 
 
-def _offered(user: Account, record: Record) -> dict[str, bool]:
+def _offered(user: Account, record: Record, lock: Lock | None) -> dict[str, bool]:
     needs = {
         "edit": (Right.KEY, Step.EDIT),
         "complete": (Right.KEY, Step.COMPLETE),
@@ -44,7 +44,9 @@ def _offered(user: Account, record: Record) -> dict[str, bool]:
         "unlock": (Right.MANAGE, Step.UNLOCK),
     }
     return {
-        action: user.may(right, record.participant.site_id) and allows(record.status, step)
+        action: user.may(right, record.participant.site_id)
+        and allows(record.status, step)
+        and not (lock and lock.stops(step))
         for action, (right, step) in needs.items()
     }
 
@@ -62,7 +64,7 @@ def show(request: HttpRequest, record: Record, attempt: Attempt | None = None) -
         remarks_on(user, record),
         source.origins if source else None,
     )
-    offered = {action: may and not lock for action, may in _offered(user, record).items()}
+    offered = _offered(user, record, lock)
     acceptable = {each.pk for each in sheet.findings if not lock and may_accept(user, record, each)}
     context = {
         "record": record,

@@ -3,20 +3,23 @@
 from collections.abc import Sequence
 from typing import Any
 
+from django.db.models import Q
+
 from uitn.api.models import Token
 from uitn.audit.models import TrailEntry
+from uitn.audit.trail import Subject
 from uitn.records import locking, participant_trail, registering
 from uitn.records.history import Cells
 from uitn.records.models import NotDone
 from uitn.records.seals import Lock
-from uitn.records.states import Step
+from uitn.records.states import Closure, Step
 from uitn.records.verifiable import Kind, Single, deed, deed_of, plain
 from uitn.registry.models import Account, Certification, Participant, Site, Staff
 from uitn.verifying import batches
 from uitn.verifying.comparing import compare_single
 from uitn.verifying.report import Report
 
-_LOCK = "the lock"
+_LOCKS = {Closure.LOCKED.value: "the lock", Closure.SOFT.value: "the soft lock"}
 
 
 class Renames:
@@ -45,27 +48,38 @@ class Renames:
 
 
 def _logged_lock(entries: Sequence[TrailEntry]) -> Cells:
-    steps = [entry for entry in entries if entry.action in (Step.LOCK.value, Step.UNLOCK.value)]
-    locked = steps and steps[-1].action == Step.LOCK.value
-    return plain({_LOCK: deed_of(steps[-1])}) if locked else {}
+    steps = [entry for entry in entries if entry.action in (*_LOCKS, Step.UNLOCK.value)]
+    name = _LOCKS.get(steps[-1].action) if steps else None
+    return plain({name: deed_of(steps[-1])}) if name else {}
 
 
 def _stored_lock(lock: Lock | None) -> Cells:
-    return plain({_LOCK: deed(lock.locked_by_id, lock.locked_at)}) if lock else {}
+    return plain({_LOCKS[lock.closure]: deed(lock.locked_by_id, lock.locked_at)}) if lock else {}
 
 
-class _StudyLock(Single):
-    subject = locking.STUDY
+class _ScopeLock(Single):
+    def __init__(self, subject: Subject, such: Q) -> None:
+        self.subject, self._such = subject, such
 
     def stored(self) -> Cells:
-        return _stored_lock(Lock.objects.filter(participant=None).first())
+        return _stored_lock(Lock.objects.filter(self._such, participant=None).first())
 
     def logged(self, entries: list[TrailEntry]) -> Cells:
         return _logged_lock(entries)
 
 
 def check_study_lock(report: Report) -> None:
-    compare_single(_StudyLock(), report)
+    """And the lock of each other scope that has one, or ever had."""
+    logged = TrailEntry.objects.filter(subject=locking.SCOPE).order_by("id")
+    names = dict(logged.values_list("subject_id", "subject_name"))
+    stored = {}
+    for pk, site, trial in Lock.objects.filter(participant=None).values_list("pk", "site", "trial"):
+        if site or trial:
+            stored[locking.scope_key(site, trial)] = pk
+    compare_single(_ScopeLock(locking.STUDY, Q(site=None, trial="")), report)
+    for key in sorted({*names, *stored}):
+        subject = Subject(locking.SCOPE, key, names.get(key, f"Site and trial {key!r}"))
+        compare_single(_ScopeLock(subject, Q(pk=stored.get(key))), report)
 
 
 class Participants(Kind):

@@ -4,6 +4,7 @@ from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
 from uitn.records.seals import lock_over
+from uitn.records.visibility import visible_scope_locks
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
 
@@ -18,4 +19,5 @@ def page_frame(request: HttpRequest) -> dict[str, Any]:
         if isinstance(user, Account)
         else {},
         "study_lock": SimpleLazyObject(lock_over),
+        "scope_locks": lambda: visible_scope_locks(user) if isinstance(user, Account) else (),
     }

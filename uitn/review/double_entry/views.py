@@ -16,7 +16,7 @@ from uitn.crf import catalogue
 from uitn.records.acts import check_unlocked
 from uitn.records.errors import Declined
 from uitn.records.models import Record
-from uitn.records.seals import Lock, covering
+from uitn.records.seals import stopped
 from uitn.records.states import Step, allows
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
@@ -178,14 +178,12 @@ def second_entry_of(user: Account, record: Record) -> dict[str, Any]:
     return {"second_entry": latest, "may_key_twice": offered}
 
 
-def _locked() -> Exists:
-    return Exists(Lock.objects.filter(covering(OuterRef("record__participant"))))
-
-
 def forms_to_key_again(user: Account) -> dict[str, Any]:
     waiting = named_for(user).filter(state=State.WAITING).defer("document")
     begun = Exists(user.drafts.filter(route=KEYING_ROUTE, record=OuterRef("record")))
-    entries = waiting.annotate(begun=begun, locked=_locked()).order_by("locked", "id")
+    entries = waiting.annotate(begun=begun, locked=stopped("record__participant")).order_by(
+        "locked", "id"
+    )
     return excerpt("entries", entries, _ROWS)
 
 
@@ -193,4 +191,6 @@ def second_entries_to_manage(user: Account) -> dict[str, Any]:
     unsettled = visible_second_entries(user).filter(state__in=UNSETTLED)
     hers = unsettled.filter(~Q(state=State.WAITING) | keyer_gone())
     hers = hers.select_related("record__participant").defer("document")
-    return excerpt("entries", hers.annotate(locked=_locked()).order_by("locked", "id"))
+    return excerpt(
+        "entries", hers.annotate(locked=stopped("record__participant")).order_by("locked", "id")
+    )

@@ -9,6 +9,7 @@ from django.db.models.functions import Coalesce
 from uitn.entry.remarks import Remark
 from uitn.records.models import Blindfold, Record
 from uitn.records.seals import lock_over
+from uitn.records.states import Step
 from uitn.registry.models import Account, Participant
 from uitn.review.queries.models import Query
 from uitn.review.queries.states import TRANSITIONS, UNSETTLED, Move, QueryState
@@ -48,7 +49,9 @@ def for_record_page(user: Account, record: Record) -> dict[str, Any]:
 
 def for_participant_page(user: Account, her: Participant) -> dict[str, Any]:
     found = visible_queries(user).filter(about(her.study_id, None, None), state__in=UNSETTLED)
-    may_ask = user.may(TRANSITIONS[Move.RAISE].right, her.site_id) and not lock_over(her)
+    may_ask = user.may(TRANSITIONS[Move.RAISE].right, her.site_id) and not lock_over(
+        her, Step.QUERY
+    )
     return excerpt("queries", found.select_related(*WHOSE).order_by("id")) | {"may_ask": may_ask}
 
 

@@ -17,7 +17,7 @@ from uitn.records import storage
 from uitn.records.acts import actor, reread
 from uitn.records.errors import Declined, check_reason
 from uitn.records.models import FindingState, Record, StoredFinding
-from uitn.records.seals import Lock, covering, lock_over
+from uitn.records.seals import lock_over, stopped
 from uitn.records.states import Step
 from uitn.records.visibility import (
     PARTICIPANT_QUERY,
@@ -48,7 +48,7 @@ def _may(user: Account, her: Participant, record: Record | None, move: Move, sta
         states.allows(state, move)
         and (record is None or form_states.allows(record.status, Step.QUERY))
         and user.may(TRANSITIONS[move].right, her.site_id)
-        and not lock_over(her)
+        and not lock_over(her, Step.QUERY)
     )
 
 
@@ -61,7 +61,7 @@ def may_reply(user: Account, query: Query, move: Move) -> bool:
 
 
 def _admit(act: Act, record: Record, move: Move) -> None:
-    reread(act, record.participant_id, TRANSITIONS[move].right)
+    reread(act, record.participant_id, TRANSITIONS[move].right, Step.QUERY)
     form_states.after(record.status, Step.QUERY)
 
 
@@ -210,7 +210,7 @@ def raise_about(
         same = Q(participant=participant, topic=topic)
         if sent := raised_since(act, after).filter(same).first():
             return sent
-        current = reread(act, participant.pk, TRANSITIONS[Move.RAISE].right)
+        current = reread(act, participant.pk, TRANSITIONS[Move.RAISE].right, Step.QUERY)
         if topic not in (offered := topics.topics_of(current)):
             raise Declined(
                 f"{quoted(topic)} is neither a form that {current} lacks nor one of the"
@@ -227,9 +227,9 @@ def raise_about(
 def unqueried(findings: QuerySet[StoredFinding]) -> QuerySet[StoredFinding]:
     """Those on which a query can be raised."""
     asked = Query.objects.filter(findings=OuterRef("pk"), state__in=UNSETTLED)
-    locks = Lock.objects.filter(covering(OuterRef("record__participant")))
+    locked = stopped("record__participant", Step.QUERY)
     return findings.exclude(state=FindingState.RESOLVED).filter(
-        ~Exists(asked), ~Exists(locks), record__status__in=form_states.TRANSITIONS[Step.QUERY]
+        ~Exists(asked), ~locked, record__status__in=form_states.TRANSITIONS[Step.QUERY]
     )
 
 
@@ -295,7 +295,7 @@ def reply(
         if current.record:
             _admit(act, current.record, move)
         else:
-            reread(act, current.whose.pk, TRANSITIONS[move].right)
+            reread(act, current.whose.pk, TRANSITIONS[move].right, Step.QUERY)
         states.after(current.state, move)
         if seen is None and _took(act, move, thread[-1:]):
             return current

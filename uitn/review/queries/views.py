@@ -67,7 +67,7 @@ class ReplyForm(forms.Form):
 
 
 def _check_open(record: Record) -> None:
-    check_unlocked(record.participant)
+    check_unlocked(record.participant, Step.QUERY)
     states.after(record.status, Step.QUERY)
 
 
@@ -138,7 +138,7 @@ def about_participant(request: HttpRequest, study_id: str) -> HttpResponse:
             return redirect(her)
         except Declined as declined:
             form.add_error(None, str(declined))
-    context = {"participant": her, "form": form, "lock": lock_over(her)}
+    context = {"participant": her, "form": form, "lock": lock_over(her, Step.QUERY)}
     after = threads.newest_id(account(request))
     return render(request, "queries/about_participant.html", context | {"after": after})
 

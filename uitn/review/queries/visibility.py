@@ -3,8 +3,8 @@
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from uitn.records.seals import Lock, covering
-from uitn.records.states import Status
+from uitn.records.seals import stopped
+from uitn.records.states import Status, Step
 from uitn.records.visibility import visible_records, visible_unblinded
 from uitn.registry.models import Account
 from uitn.review.queries.models import Query
@@ -22,10 +22,10 @@ def visible_queries(user: Account) -> QuerySet[Query]:
 
 
 def under_lock() -> Q:
-    """Whether a lock on its form, its participant or the study has made a query read-only."""
-    hers = covering(OuterRef("record__participant")) | Q(participant=OuterRef("participant"))
+    """Whether a lock on its form, or over its participant, has made a query read-only."""
+    hers = Q(stopped("record__participant", Step.QUERY)) | Q(stopped("participant", Step.QUERY))
     locked_form = Q(record__isnull=False, record__status=Status.LOCKED)
-    return Q(Exists(Lock.objects.filter(hers))) | locked_form
+    return hers | locked_form
 
 
 def overdue() -> Q:
@@ -33,10 +33,11 @@ def overdue() -> Q:
     return Q(state=QueryState.OPEN, due_on__lt=timezone.localdate())
 
 
-def about(study_id: str | None, site: str | None, form: str | None) -> Q:
+def about(study_id: str | None, site: str | None, form: str | None, trial: str | None = None) -> Q:
     """Narrows queries, on a form or on none, by those of these that are given."""
     wanted = Q()
-    for lookup, value in (("participant__study_id", study_id), ("participant__site__code", site)):
+    for name, value in (("study_id", study_id), ("site__code", site), ("trial", trial)):
+        lookup = f"participant__{name}"
         if value:
             wanted &= Q(**{f"record__{lookup}": value}) | Q(**{lookup: value})
     return wanted & (Q(record__form=form) | Q(topic=form)) if form else wanted

@@ -18,7 +18,13 @@ from uitn.review.queries.states import UNSETTLED, QueryState
 from uitn.review.queries.visibility import overdue
 from uitn.review.reports.base import Chosen, Column, Report, Tally
 from uitn.review.reports.columns import RULE, whose, with_titles
-from uitn.review.reports.filters import Choice, FormFilters, by_title, in_words, matching
+from uitn.review.reports.filters import (
+    Choice,
+    TrialFilters,
+    by_title,
+    in_words,
+    matching,
+)
 from uitn.web.filters import day, days_old
 from uitn.web.paging import capped_count
 
@@ -44,7 +50,7 @@ def _days(label: str) -> forms.IntegerField:
     )
 
 
-class FindingFilters(FormFilters):
+class FindingFilters(TrialFilters):
     rule = Choice()
     severity = Choice((severity.value, severity.label) for severity in SEVERITIES)
     min_age = _days("Min. days old")
@@ -148,6 +154,7 @@ class EditChecks(Report[StoredFinding]):
         wanted = STATES[chosen["state"] or "open"] & matching(
             record__participant__study_id=chosen["participant"],
             record__participant__site__code=chosen["site"],
+            record__participant__trial=chosen.get("trial"),
             record__form=chosen["form"],
             rule=chosen["rule"],
             severity=chosen["severity"],

@@ -8,13 +8,13 @@ from uitn.records.models import Expectation
 from uitn.registry.models import Account
 from uitn.review.reports.base import Chosen, Column, Report, Tally
 from uitn.review.reports.columns import whose
-from uitn.review.reports.filters import Choice, FormFilters, in_words, matching
+from uitn.review.reports.filters import Choice, TrialFilters, in_words, matching
 from uitn.web.paging import capped_count
 
 PRESSING = ("overdue", "due", "expiring")
 
 
-class ExpectedFilters(FormFilters):
+class ExpectedFilters(TrialFilters):
     state = Choice()
 
     def choices(self) -> dict[str, list[tuple[str, str]]]:
@@ -51,6 +51,7 @@ class ExpectedForms(Report[Expectation]):
         wanted = matching(
             participant__study_id=chosen["participant"],
             participant__site__code=chosen["site"],
+            participant__trial=chosen.get("trial"),
             form=chosen["form"],
         )
         found = expected_today(user, *filter(None, [chosen["state"]]))

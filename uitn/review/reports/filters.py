@@ -67,6 +67,13 @@ class FormFilters(ParticipantFilters):
         return super().choices() | {"form": [(code, code) for code in catalogue.forms]}
 
 
+class TrialFilters(FormFilters):
+    """For a report to which the close-out checklist leads."""
+
+    trial = Choice(catalogue.Trial.choices)
+    field_order = ("participant", "site", "trial")
+
+
 def in_words(values: Iterable[str]) -> list[tuple[str, str]]:
     return [(value, value.replace("-", " ").capitalize()) for value in values]
 

@@ -13,7 +13,7 @@ from uitn.records.visibility import visible_records
 from uitn.registry.models import Account
 from uitn.review.reports.base import Chosen, Column, Report
 from uitn.review.reports.columns import whose
-from uitn.review.reports.filters import Choice, FormFilters, matching
+from uitn.review.reports.filters import Choice, TrialFilters, matching
 
 UNSIGNED = "unsigned"
 # Each band's label, and its first and last day.
@@ -44,7 +44,7 @@ def _days(count: int | None) -> timedelta | None:
     return None if count is None else timedelta(count)
 
 
-class KeyedFilters(FormFilters):
+class KeyedFilters(TrialFilters):
     status = Choice([*Status.choices, (UNSIGNED, "Lacks a signature")], blank="All but voided")
     delay = Choice((band, words[0]) for band, words in DELAYS.items())
     delay.label = "Days to entry"
@@ -73,6 +73,7 @@ class KeyedForms(Report[Record]):
         wanted = matching(
             participant__study_id=chosen["participant"],
             participant__site__code=chosen["site"],
+            participant__trial=chosen.get("trial"),
             form=chosen["form"],
             delay__gte=_days(first),
             delay__lte=_days(last),

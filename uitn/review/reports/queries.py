@@ -9,14 +9,14 @@ from uitn.review.queries.visibility import WHOSE, about, overdue, under_lock, vi
 from uitn.review.reports.base import Chosen, Column, Report, Tally
 from uitn.review.reports.columns import whose
 from uitn.review.reports.edit_checks import OVERDUE, FindingFilters, opened_before
-from uitn.review.reports.filters import Choice, FormFilters, matching
+from uitn.review.reports.filters import Choice, TrialFilters, matching
 from uitn.web.filters import days_old
 from uitn.web.paging import capped_count
 
 NOT_CLOSED = "not-closed"
 
 
-class QueryFilters(FormFilters):
+class QueryFilters(TrialFilters):
     min_age = FindingFilters.base_fields["min_age"]
     state = Choice([*QueryState.choices, (NOT_CLOSED, "Not closed"), (OVERDUE, "Overdue")])
 
@@ -65,7 +65,7 @@ class Queries(Report[Query]):
 
     def rows(self, user: Account, chosen: Chosen) -> QuerySet[Query]:
         state = chosen["state"]
-        wanted = about(chosen["participant"], chosen["site"], chosen["form"])
+        wanted = about(chosen["participant"], chosen["site"], chosen["form"], chosen.get("trial"))
         wanted &= matching(raised_at__lt=opened_before(chosen["min_age"]))
         if state == OVERDUE:
             wanted &= overdue()

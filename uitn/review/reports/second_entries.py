@@ -10,15 +10,16 @@ from django.utils import timezone
 
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
-from uitn.review.double_entry.models import SecondEntry, State
+from uitn.review.double_entry.models import UNSETTLED, SecondEntry, State
 from uitn.review.double_entry.visibility import keyer_gone, visible_second_entries
 from uitn.review.reports.base import Chosen, Column, Report, Tally
 from uitn.review.reports.columns import whose
-from uitn.review.reports.filters import Choice, FormFilters, matching
+from uitn.review.reports.filters import Choice, FormFilters, TrialFilters, matching
 from uitn.web.lookups import account
 from uitn.web.paging import capped_count
 from uitn.web.spreadsheet import csv_response
 
+NOT_SETTLED = "not-settled"
 _SUMS = {
     "entries": "Second entries",
     "compared": "Values compared",
@@ -29,17 +30,19 @@ _SUMS = {
 }
 
 
-class SecondEntryFilters(FormFilters):
-    state = Choice(State.choices)
+class SecondEntryFilters(TrialFilters):
+    state = Choice([*State.choices, (NOT_SETTLED, "Not yet settled")])
 
 
 def _matching(user: Account, chosen: Chosen) -> QuerySet[SecondEntry]:
+    state = chosen.get("state")
     return visible_second_entries(user).filter(
         matching(
             record__participant__study_id=chosen["participant"],
             record__participant__site__code=chosen["site"],
+            record__participant__trial=chosen.get("trial"),
             record__form=chosen["form"],
-            state=chosen.get("state"),
+            state__in=UNSETTLED if state == NOT_SETTLED else state and [state],
         )
     )
 

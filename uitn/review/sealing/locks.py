@@ -17,7 +17,7 @@ from uitn.audit.trail import Act
 from uitn.records import locking, participant_trail
 from uitn.records.errors import Declined
 from uitn.records.models import Record
-from uitn.records.states import Step
+from uitn.records.states import Closure, Step
 from uitn.registry.models import Participant
 from uitn.registry.roles import Right
 from uitn.review.record_actions import ask
@@ -83,7 +83,12 @@ def _whom(request: HttpRequest, study_id: str) -> Participant | None:
 
 def _watched(her: Participant | None) -> QuerySet[TrailEntry]:
     subject = participant_trail.subject_of(her) if her else locking.STUDY
-    actions = (Step.LOCK.value, Step.UNLOCK.value, participant_trail.ID_CORRECTED)
+    actions = (
+        Step.LOCK.value,
+        Step.UNLOCK.value,
+        Closure.SOFT.value,
+        participant_trail.ID_CORRECTED,
+    )
     return TrailEntry.objects.filter(
         subject=subject.kind, subject_id=str(subject.id), action__in=actions
     )

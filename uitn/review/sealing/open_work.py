@@ -15,6 +15,7 @@ from uitn.review.queries.models import Query
 from uitn.review.queries.states import QueryState
 from uitn.review.reports.keyed_forms import UNSIGNED, lacks_signature
 from uitn.review.reports.queries import NOT_CLOSED
+from uitn.review.reports.second_entries import NOT_SETTLED
 
 
 @dataclass(frozen=True)
@@ -68,5 +69,9 @@ def _doubts(
         Open(
             "Queries not yet closed", queries.count(), _link("queries", narrowed, state=NOT_CLOSED)
         ),
-        Open("Second entries not yet settled", entries.count(), _link("second-entries", narrowed)),
+        Open(
+            "Second entries not yet settled",
+            entries.count(),
+            _link("second-entries", narrowed, state=NOT_SETTLED),
+        ),
     ]
