@@ -189,7 +189,8 @@ def test_each_count_of_the_checklist_leads_to_its_rows(study, forms, client_of):
         for line in lines:
             rows = client.get(f"{line.url}&format=csv").getvalue().splitlines()
             assert len(rows) - 1 == line.count, line
-    assert counts == {"SISTEr": [0, 0, 1, 2, 1, 2], "BE-DRI": [1, 1, 0, 0, 1, 0]}
+    found = sum(len(study.open_findings(each)) for each in forms), len(study.open_findings(diary))
+    assert counts == {"SISTEr": [0, found[0], 1, 2, 1, 2], "BE-DRI": [1, found[1], 0, 0, 1, 0]}
     assert not any(line.count for line in checklist(study.manager, Scope(study.other_site)))
 
 

@@ -107,7 +107,7 @@ class _Book:
         if compared and compared.change:
             yield "Change from baseline", str(compared.change)
         if lock := lock_over(her):
-            yield "Lock", f"{lock}: locked by {lock.locked_by}, {moment(lock.locked_at)}"
+            yield "Lock", f"{lock}: {lock.closure} by {lock.locked_by}, {moment(lock.locked_at)}"
 
     def _contents(self) -> Iterator[tuple[str, str]]:
         yield from ((_title(each), each.status.capitalize()) for each in self.records)
