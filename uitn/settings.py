@@ -33,6 +33,7 @@ INSTALLED_APPS = [
     "uitn.api",
     "uitn.mail",
     "uitn.casebooks",
+    "uitn.deposits",
     "uitn.pages",
     "uitn.importing",
     "uitn.exporting",

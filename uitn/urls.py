@@ -17,6 +17,7 @@ urlpatterns = [
     path("", include("uitn.printing.urls")),
     path("", include("uitn.casebooks.urls")),
     path("", include("uitn.study.urls")),
+    path("", include("uitn.deposits.urls")),
     path("", include("uitn.checks.urls")),
     path("", include("uitn.api.urls")),
     path("", include("uitn.importing.urls")),

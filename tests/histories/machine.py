@@ -26,6 +26,8 @@ from uitn.closeout import bulk
 from uitn.crf import catalogue
 from uitn.crf.document import canonical_document
 from uitn.crf.staff import Skill
+from uitn.deposits import reviewing
+from uitn.deposits.models import Decision
 from uitn.jobs import queue
 from uitn.jobs.worker import run_waiting
 from uitn.leavers import handing_on
@@ -387,6 +389,10 @@ class History(RuleBasedStateMachine):
     @step(who=MANAGERS, entry=ANY)
     def cancel_a_second_entry(self, who, entry):
         choosing.cancel(self.act(who), a_second_entry(entry, *UNSETTLED))
+
+    @step(who=MANAGERS, text=st.sampled_from(["Fever", "Seen 03/04/2003"]), keep=st.booleans())
+    def review_a_text(self, who, text, keep):
+        reviewing.decide(self.act(who), text, Decision.KEEP if keep else Decision.DROP)
 
     # The source audit
 

@@ -89,6 +89,8 @@ class Walk:
             "participant-queries": text | {"participant": BE_DRI_ID, "about": "f280"},
             "confirm": {"basis": finding.basis, "reason": "So"},
             "waive": {"basis": self.error.basis, "reason": "So"},
+            "deposits": {"trial": "SISTEr"},
+            "deposit-texts": {"trial": "SISTEr", "id": "none", "decision": "drop"},
             "exports": {"format": "json"},
             "printouts": {"what": "labels", "study_ids": [BE_DRI_ID]},
             "archives": {"site": "01", "trial": "SISTEr"},

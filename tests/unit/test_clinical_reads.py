@@ -42,6 +42,7 @@ EXCEPTIONS = {
     "abstraction.source": ("PatientDiary", "The lines of one form."),
     "api.forms": ("Attribution", "The staff of one page of forms."),
     "api.queries": ("Message", "The threads of one page of queries."),
+    "deposits.cuts": ("Attribution Participant TrailEntry", "The ids behind the selected rows."),
     "exporting.json_files": ("Attribution Lock StoredFinding", "Of the selected forms."),
     "exporting.odm.subjects": ("Message Signature", "Of the selected forms."),
     "exporting.rows": ("Participant StoredFinding", "Of the selected forms, and their order."),

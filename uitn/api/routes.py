@@ -15,6 +15,7 @@ from uitn.api import (
     casebooks,
     checks,
     closeout,
+    deposits,
     document_schemas,
     errors,
     exports,
@@ -52,7 +53,7 @@ api = Api(
     openapi_url=None,
     docs_url=None,
 )
-for part in (participants, forms, sources, findings, checks, queries, audits, exports):
+for part in (participants, forms, sources, findings, checks, queries, audits, exports, deposits):
     api.add_router("", part.router)
 api.add_router("", casebooks.router)
 api.add_router("", closeout.router)

@@ -18,7 +18,7 @@ from uitn.crf.codes import MEANINGS
 from uitn.crf.conditions import Condition
 from uitn.crf.items import Group, Item, Member, Segment, printed_number
 from uitn.exporting.codebook import Chapter, chapters
-from uitn.exporting.layout import form_tables
+from uitn.exporting.layout import Table, form_tables
 from uitn.printing.lettering import ACCENT, MUTED, WASH, markup, muted
 from uitn.records.wordings import in_force
 
@@ -35,7 +35,7 @@ _SPACES = {
 _BLANK = "Circle one code for each coded item. Key this form when the system is back."
 _ANNOTATED = (
     "Beside each item are its table and column in an export, its name in SAS where that differs,"
-    " and what the column holds. The codebook has the rules, and the columns that are not items."
+    " and what the column holds. The codebook also has the columns that are not items."
 )
 
 
@@ -167,12 +167,20 @@ class _Form:
 
 
 def write_form(
-    spec: FormSpec, file: Path | IO[bytes], *, annotated: bool = False, paper: str = LETTER
+    spec: FormSpec,
+    file: Path | IO[bytes],
+    *,
+    annotated: bool = False,
+    paper: str = LETTER,
+    tables: Sequence[Table] = (),
 ) -> None:
-    """In the wording that is in force. It holds no data, and not the day on which it was made."""
+    """In the wording that is in force. It holds no data, and not the day on which it was made.
+
+    Given a deposit's `tables`, it describes those, and leaves out the wording's name.
+    """
     wording = in_force(spec)
     layout = spec.layout(wording)
-    book = chapters(form_tables(spec, current=wording)) if annotated else ()
+    book = chapters(tables or form_tables(spec, current=wording)) if annotated else ()
     form = _Form(pages.width_of(paper), {c.table.group.pattern: c for c in book if c.table.group})
     title = f"{spec.code}: {spec.title}"
     story = [*heading(title, 0), Paragraph(_ANNOTATED if annotated else _BLANK, BODY)]
@@ -182,5 +190,5 @@ def write_form(
             story.append(Paragraph(markup(notes), SPACED))
         story += form.members(section.members, layout.root, said=section.asked)
     kind = "Annotated form" if annotated else "Blank form"
-    foot = f"UITN DMS · {kind} · Wording: {layout.wording_name}"
+    foot = f"UITN DMS · {kind}" + ("" if tables else f" · Wording: {layout.wording_name}")
     pages.write(file, story, paper, f"{spec.trial} · {title}", foot, for_labels=not annotated)

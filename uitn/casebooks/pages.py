@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import IO, Any
 
+from reportlab import rl_config
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import CondPageBreak, Flowable, Paragraph, SimpleDocTemplate, Table
@@ -13,6 +14,9 @@ from uitn.printing.labels import HEIGHT as LABEL_HEIGHT
 from uitn.printing.labels import WIDTH as LABEL_WIDTH
 from uitn.printing.lettering import ACCENT, INK, MUTED, PLAIN, RULE, markup, muted
 from uitn.printing.marks import BOLD
+
+# Streams spelled in letters are a quarter longer, and by chance spell people's initials.
+rl_config.useA85 = 0
 
 _MARGIN, _PADDING = 42, 6
 _PAGE_COUNT = "pages"

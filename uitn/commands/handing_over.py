@@ -24,6 +24,13 @@ def chosen_from(typed: list[str], what: str, known: Iterable[str]) -> list[str]:
     return [each for each in known if each in chosen]
 
 
+def one_from(typed: str, what: str, known: Iterable[str]) -> str:
+    first, *others = chosen_from([typed], what, known)
+    if others:
+        raise CommandError(f"--{what} takes one {what}. Run the command for each.")
+    return first
+
+
 @contextmanager
 def filling(out: Path) -> Iterator[Path]:
     """A folder to write in. Its files reach `out` if the block ends well, the manifest last."""

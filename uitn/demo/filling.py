@@ -12,7 +12,7 @@ from uitn.audit.trail import Act
 from uitn.crf import catalogue
 from uitn.crf.catalogue import Trial
 from uitn.crf.samples import Deed, Happening
-from uitn.demo import audits, casting, checks, network, queries, scans, sealing
+from uitn.demo import audits, casting, checks, deposits, network, queries, scans, sealing
 from uitn.demo.casting import Part
 from uitn.demo.her_diary import abstract_if_plain
 from uitn.demo.network import VIA, Network, Scene
@@ -104,6 +104,7 @@ def fill(size: int, password: str) -> None:
         key_twice(study, evening + timedelta(minutes=10))
         scans.attach_some(study, evening + timedelta(hours=2))
         audits.audit(study, evening + timedelta(hours=2))
+        deposits.review_drug_names(study, evening + timedelta(hours=2))
         sealing.seal(study, evening + timedelta(hours=2))
 
 

@@ -203,15 +203,19 @@ def styles() -> str:
 
 
 def write(selection: Selection, folder: Path) -> None:
-    described = contents(selection)
+    write_book(contents(selection) | {"at": selection.at, "chosen": selection.described()}, folder)
+
+
+def write_book(described: dict[str, Any], folder: Path) -> None:
     book = described["chapters"]
-    tables = {COLUMNS: _column_rows(book), CODES: _code_rows(book), RULES: _rule_rows(described)}
+    tables = {COLUMNS: _column_rows(book), CODES: _code_rows(book)}
+    if "general_rules" in described:
+        tables[RULES] = _rule_rows(described)
     for name, found in tables.items():
         rows = list(found)
         with (folder / name).open("w", encoding="utf-8", newline="") as file:
             file.writelines(csv_chunks(list(rows[0]), (list(row.values()) for row in rows)))
-    about = {"styles": styles(), "at": selection.at, "chosen": selection.described()}
-    page = render_to_string("codebook/file.html", described | about)
+    page = render_to_string("codebook/file.html", described | {"styles": styles()})
     (folder / PAGE).write_text(page, encoding="utf-8")
 
 

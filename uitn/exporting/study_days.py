@@ -32,7 +32,7 @@ def _special_day(cell: Cell) -> int:
     return _SHIFT + (cell if isinstance(cell, int) else NOT_APPLICABLE)  # The other is NO_DATE.
 
 
-def _columns(column: Column) -> Iterator[Column]:
+def day_columns(column: Column) -> Iterator[Column]:
     if column.type in _DATES:
         special: dict[int | str, str] = {_special_day(c): s for c, s in column.special.items()}
         yield replace(column, type=Type.DAYS, label=f"{column.label} (study day)", special=special)
@@ -43,8 +43,8 @@ def _columns(column: Column) -> Iterator[Column]:
         yield Column(f"{column.name}_month", label, Type.CODE, codes={0: "No", 1: "Yes"})
 
 
-def _cells(column: Column, cell: Cell, zero: date) -> tuple[Cell, ...]:
-    """A date's cells, one for each of `_columns`."""
+def day_cells(column: Column, cell: Cell, zero: date) -> tuple[Cell, ...]:
+    """A date's cells, one for each of `day_columns`."""
     month = None
     if cell is None:
         day = None
@@ -59,7 +59,7 @@ def _cells(column: Column, cell: Cell, zero: date) -> tuple[Cell, ...]:
 
 
 def table(whole: Table) -> Table:
-    columns = [each for column in whole.columns for each in _columns(column)]
+    columns = [each for column in whole.columns for each in day_columns(column)]
     return replace(whole, columns=(*columns, *([DAY_ZERO] if whole is PARTICIPANTS else ())))
 
 
@@ -72,7 +72,7 @@ def rows(
         cells: list[Cell] = []
         for index, column, dated in kept:
             if dated:
-                cells += _cells(column, row[index], zero.day)
+                cells += day_cells(column, row[index], zero.day)
             else:
                 cells.append(row[index])
         yield (*cells, zero.basis) if whole is PARTICIPANTS else tuple(cells)
@@ -88,7 +88,7 @@ def document(group: Group, values: Document, zero: date) -> Document:
         elif not isinstance(member, Item):
             kept[key] = [document(member.group, row, zero) for row in value]
         elif (column := item_column(member)).type in _DATES:
-            pairs = zip(_columns(column), _cells(column, value, zero), strict=True)
+            pairs = zip(day_columns(column), day_cells(column, value, zero), strict=True)
             kept |= {each.name: cell for each, cell in pairs if cell is not None}
         elif column.type not in LEFT_OUT:
             kept[key] = value

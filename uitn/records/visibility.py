@@ -19,6 +19,7 @@ HIDDEN = "hidden"  # in place of a standing
 
 REGISTRY_SUBJECTS = ("site", "staff", "certification", "account", "login")
 PARTICIPANT_QUERY = "participant query"  # the subject of a query that is on no form
+REVIEWED_TEXT = "reviewed text"  # the subject of a free text, which could be from any form
 _UUID_LENGTH = 36
 
 
@@ -136,6 +137,7 @@ def visible_entries(user: Account) -> QuerySet[TrailEntry]:
     if user.may(Right.READ_REGISTRY):
         shown |= of_registry
     if user.may_everywhere(Right.SEE):
-        shown |= Q(participant_pk=None) & ~of_registry
+        quotes_any = Q(Exists(_keyed_blind(user)), subject=REVIEWED_TEXT)
+        shown |= Q(participant_pk=None) & ~of_registry & ~quotes_any
     entries: QuerySet[TrailEntry] = TrailEntry.objects.annotate(record_pk=_record_pk())
     return entries.filter(shown)

@@ -5,18 +5,11 @@ from django.core.management import CommandError, CommandParser
 
 from uitn.casebooks import papers
 from uitn.casebooks.archive import Archive
-from uitn.commands.handing_over import chosen_from, filling
+from uitn.commands.handing_over import filling, one_from
 from uitn.commands.on_a_study import StudyCommand
 from uitn.commands.progress import counting
 from uitn.crf.catalogue import Trial
 from uitn.registry.models import Site
-
-
-def _one(typed: str, what: str, known: list[str]) -> str:
-    first, *others = chosen_from([typed], what, known)
-    if others:
-        raise CommandError(f"--{what} takes one {what}. Make an archive for each.")
-    return first
 
 
 class Command(StudyCommand):
@@ -37,8 +30,10 @@ class Command(StudyCommand):
         if not options["out"].strip():
             raise CommandError("--out is empty. Name a folder.")
         out, sites = Path(options["out"]), {site.code: site for site in Site.objects.all()}
-        site = sites[_one(options["site"], "site", [*sites])]
-        trial = "" if options["trial"] is None else _one(options["trial"], "trial", Trial.values)
+        site = sites[one_from(options["site"], "site", [*sites])]
+        trial = (
+            "" if options["trial"] is None else one_from(options["trial"], "trial", Trial.values)
+        )
         try:
             with counting("Archive:") as advance, filling(out) as folder:
 

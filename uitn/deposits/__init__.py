@@ -1,0 +1,1 @@
+"""A recoded, de-identified copy of a trial, for a data repository."""
