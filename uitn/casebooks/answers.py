@@ -6,14 +6,14 @@ from math import ceil
 from typing import Any
 
 from reportlab.pdfbase.pdfmetrics import stringWidth
-from reportlab.platypus import Flowable, Paragraph
+from reportlab.platypus import Flowable, KeepTogether, Paragraph
 
 from uitn.casebooks.numbering import on_paper
 from uitn.casebooks.pages import BODY, SMALL, SPACED, bold, heading, table, typed
 from uitn.crf import kinds
-from uitn.crf.items import printed_number
+from uitn.crf.items import Item, printed_number
 from uitn.printing.lettering import PLAIN, WASH, markup, muted
-from uitn.review.sheet import Cell, Rows, Run, Sheet, in_words
+from uitn.review.sheet import Cell, Row, Rows, Run, Sheet, in_words
 
 _ROW_NUMBER, _GUTTER, _NARROWEST_COLUMN = 17, 8, 38
 _MOST_ABREAST = 4
@@ -26,8 +26,12 @@ def _value(cell: Cell) -> str:
     return bold(in_words(cell.item, cell.value)) + person
 
 
+def _label(item: Item) -> str:
+    return markup(item.label) + ("†" if item.provisional else "")
+
+
 def _name(cell: Cell, day: str) -> str:
-    return f"{bold(on_paper(printed_number(cell.item), day))} {markup(cell.item.label)}"
+    return f"{bold(on_paper(printed_number(cell.item), day))} {_label(cell.item)}"
 
 
 def _skipped(numbers: Sequence[str]) -> Iterator[Flowable]:
@@ -60,12 +64,20 @@ def _in_table(cell: Cell, width: float) -> str | Flowable:
     return Paragraph(typed(words), SMALL)
 
 
+def _share(item: Item) -> float:
+    if item.kind is kinds.TEXT:
+        return 2
+    return 1.2 if any(item.kind.codes.values()) else 1
+
+
 def _table(block: Rows, width: float, day: str) -> Flowable:
     """A narrow table is cut into lengths that stand side by side."""
     items = block.segment.group.items
-    shares = [2 if item.kind is kinds.TEXT else 1 for item in items]
+    shares = [_share(item) for item in items]
     fitting = int(width / (_ROW_NUMBER + _GUTTER + _NARROWEST_COLUMN * len(items)))
-    abreast = 1 if max(shares) > 1 else max(1, min(fitting, _MOST_ABREAST))
+    abreast = (
+        1 if any(item.kind is kinds.TEXT for item in items) else max(1, min(fitting, _MOST_ABREAST))
+    )
     room = (width + _GUTTER) / abreast - _GUTTER - _ROW_NUMBER
     widths = [room * share / sum(shares) for share in shares]
     lines: list[list[Any]] = [
@@ -73,7 +85,7 @@ def _table(block: Rows, width: float, day: str) -> Flowable:
     ]
     tall = ceil(len(lines) / abreast)
     lengths = [lines[at : at + tall] for at in range(0, len(lines), tall)]
-    names = [f"{bold(on_paper(printed_number(i), day))}<br/>{markup(i.label)}" for i in items]
+    names = [f"{bold(on_paper(printed_number(i), day))}<br/>{_label(i)}" for i in items]
     heads = [["", *(Paragraph(name, SMALL) for name in names), ""] for _ in lengths]
     across = [heads, *zip_longest(*lengths, fillvalue=[""] * len(heads[0]))]
     step = len(heads[0])
@@ -86,17 +98,22 @@ def _table(block: Rows, width: float, day: str) -> Flowable:
     )
 
 
+def _day(row: Row, width: float) -> Iterator[Flowable]:
+    day = row.name.capitalize()
+    yield from heading(day, 2, room=0)
+    for block in row.blocks:
+        if isinstance(block, Rows):
+            yield from _rows(block, width, day)
+        else:
+            said = (f"{_name(cell, day)} {_value(cell)}" for cell in block.cells)
+            yield Paragraph(" &nbsp;·&nbsp; ".join(said), BODY)
+
+
 def _rows(block: Rows, width: float, day: str = "") -> Iterator[Flowable]:
     segment = block.segment
     if segment.group.segments and block.rows:
         for row in block.rows:
-            yield from heading(row.name.capitalize(), 2, room=80)
-            for inner in row.blocks:
-                if isinstance(inner, Rows):
-                    yield from _rows(inner, width, row.name.capitalize())
-                else:
-                    said = (f"{_name(c, row.name.capitalize())}: {_value(c)}" for c in inner.cells)
-                    yield Paragraph(" &nbsp;·&nbsp; ".join(said), BODY)
+            yield KeepTogether(list(_day(row, width)))
         return
     title = f"{bold(on_paper(segment.number, day))} {markup(segment.label)}"
     if block.rows:
@@ -111,7 +128,8 @@ def _rows(block: Rows, width: float, day: str = "") -> Iterator[Flowable]:
 
 def laid_out(sheet: Sheet, width: float) -> Iterator[Flowable]:
     for section, blocks in sheet.sections:
-        yield from heading(f"Section {section.letter}: {section.title}", 1)
+        room = 220 if blocks and isinstance(blocks[0], Rows) else 60  # A day is kept whole.
+        yield from heading(f"Section {section.letter}: {section.title}", 1, room)
         cells = (cell for block in blocks if isinstance(block, Run) for cell in block.cells)
         segments = (block for block in blocks if isinstance(block, Rows))
         if all(c.state == "skipped" for c in cells) and all(

@@ -32,7 +32,10 @@ _SPACES = {
     kinds.INITIALS.name: "____ ____ ____",
     kinds.TEXT.name: "<br/><br/>",
 }
-_BLANK = "Circle one code for each coded item. Key this form when the system is back."
+_BLANK = (
+    "Circle one code for each coded item. If a table has too few rows, go on with a second copy of"
+    " its page. Key this form when the system is back."
+)
 _ANNOTATED = (
     "Beside each item are its table and column in an export, its name in SAS where that differs,"
     " and what the column holds. The codebook also has the columns that are not items."
@@ -94,7 +97,7 @@ class _Form:
         for item in items:
             notes = self._notes(item, group, day, said)
             label = f"{markup(item.label)}<br/>{muted(notes)}" if notes else markup(item.label)
-            if item.lead and not day:
+            if item.lead:
                 label = f"{bold(item.lead)}<br/>{label}"
             if self.book:
                 answer = self._annotation(item, group)
@@ -102,7 +105,7 @@ class _Form:
                 answer = f"{_space(item)} &nbsp; {muted('; '.join(_special(item)))}"
             cells = bold(on_paper(printed_number(item), day)), label, answer
             rows.append([Paragraph(cell, BODY) for cell in cells])
-        pad = 2 if self.book else 3 if day else 5
+        pad = 2 if self.book or day else 5
         padding = [(f"{side}PADDING", (0, 0), (-1, -1), pad) for side in ("TOP", "BOTTOM")]
         return table(rows, [58, self.width * 0.5 - 58, self.width * 0.5], *padding)
 
@@ -111,7 +114,8 @@ class _Form:
         heads: list[Any] = [""]
         for item in items:
             name = f"{bold(on_paper(printed_number(item), day))} {markup(item.label)}"
-            hint = "; ".join([*(_codes(item) or filter(None, [item.kind.unit])), *_special(item)])
+            unit = "With AM or PM" if item.kind is kinds.TIME else item.kind.unit
+            hint = "; ".join([*(_codes(item) or filter(None, [unit])), *_special(item)])
             heads.append(Paragraph(f"{name}<br/>{hint}", SMALL))
         worded = any(item.kind is kinds.TEXT for item in items)
         count = min(segment.most, 4 if worded else 18 if day else 14)
@@ -190,5 +194,5 @@ def write_form(
             story.append(Paragraph(markup(notes), SPACED))
         story += form.members(section.members, layout.root, said=section.asked)
     kind = "Annotated form" if annotated else "Blank form"
-    foot = f"UITN DMS · {kind}" + ("" if tables else f" · Wording: {layout.wording_name}")
+    foot = " · ".join(filter(None, ("UITN DMS", kind, "" if tables else layout.wording_name)))
     pages.write(file, story, paper, f"{spec.trial} · {title}", foot, for_labels=not annotated)

@@ -45,6 +45,7 @@ _READING = (
     f" {STRUCK} means “{MEANINGS[STRUCK].lower()}”. An empty cell is blank or skipped. A form shows"
     " its latest values, and its history has every change since it was first keyed. A mark such as"
     " [U+836F] stands for a letter that could not be printed here, and gives its Unicode number."
+    " A dagger (†) marks provisional wording, which has not been checked against the paper."
 )
 
 
@@ -130,7 +131,9 @@ class _Book:
     def _form(self, record: Record, form: Answers) -> Iterator[Flowable]:
         people = {each.key: each.staff.name for each in record.attributions.all()}
         sheet = Sheet(record.layout, form, people, self.findings[record.pk])
-        state = f"Version {record.version}. Wording: {record.wording_name}."
+        state = f"Version {record.version}."
+        if record.wording_name:
+            state += f" Wording: {record.wording_name}."
         if record.eligibility and record.status != Status.VOIDED:
             state += f" By this form: {record.eligibility}. {capfirst(record.eligibility_reason)}"
         yield from (PageBreak(), *heading(_title(record), 0))

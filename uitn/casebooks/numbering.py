@@ -2,11 +2,11 @@
 
 import re
 
-_DAY = re.compile(r"Day (\d+)\b")
+_DAY = re.compile(r"(?:^|, )Day (\d+)\b")
 _OF_A_DAY = re.compile(r"\bD(?=(?:[a-f]|b[ab])\b)")
 
 
 def on_paper(words: str, place: str) -> str:
     """The system's own words about a place, such as "Day 3, event 2", with that day's numbers."""
-    day = _DAY.match(place)
+    day = _DAY.search(place)
     return _OF_A_DAY.sub(f"D{day[1]}", words) if day else words

@@ -98,7 +98,7 @@ def entries(found: Iterable[Shown]) -> Iterator[Flowable]:
         entry = each.entry
         what = entry.action[:1].upper() + entry.action[1:]
         if entry.subject not in _WITH_VALUES:
-            what += f" ({entry.subject_name})"
+            what += f" ({on_paper(entry.subject_name, entry.subject_name)})"
         said = _deed(what, entry.username or "the system", entry.at)
         version = f", version {entry.version}" if entry.version else ""
         said += f" {muted(markup(f'(via {entry.via}{version}, entry {entry.pk})'))}"
