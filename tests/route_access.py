@@ -198,8 +198,9 @@ ACCESS = {
     "api/printouts": Access(
         only(POST=(CLINICAL, 200)).methods, otherwise={"stranger": (NOT_ALLOWED, 409)}
     ),
-    "api/archives": Access(
-        only(POST=(CLINICAL - VIEWER, 200)).methods, otherwise={"stranger": (NOT_ALLOWED, 422)}
+    "api/archives": Access(  # A form is hidden from the coordinator, so hers would not be whole.
+        only(POST=(CLINICAL - VIEWER, 200)).methods,
+        otherwise={"stranger": (NOT_ALLOWED, 422), "coordinator": (NOT_ALLOWED, 409)},
     ),
     # The registry
     "admin/": page(REGISTRY),

@@ -194,6 +194,8 @@ def test_a_batch_numbers_each_participants_pages_apart(study, client_of, monkeyp
     assert "Page 1 of 1" in last
     for typed, fault in (("09000001", "Not enrolled at your sites"), ("123", "“123”")):
         assert fault in client.post("/print/", {"what": "labels", "study_ids": typed}).text
+    refused = Program(study.stranger).send("POST", "printouts", {"what": "labels", "site": "01"})
+    assert (refused.status_code, BE_DRI_ID in refused.text) == (409, False)
     monkeypatch.setattr(views, "_MOST_AT_ONCE", 1)
     job = client.post("/print/", {"what": "labels", "study_ids": f"{SISTER_ID} {BE_DRI_ID}"}).url
     run_waiting()

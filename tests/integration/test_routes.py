@@ -92,7 +92,7 @@ class Walk:
             "deposits": {"trial": "SISTEr"},
             "deposit-texts": {"trial": "SISTEr", "id": "none", "decision": "drop"},
             "exports": {"format": "json"},
-            "printouts": {"what": "labels", "study_ids": [BE_DRI_ID]},
+            "printouts": {"what": "labels", "site": "01"},
             "archives": {"site": "01", "trial": "SISTEr"},
         }
         chosen = {"forms": [{"id": str(self.forms["stress test"].pk), "version": 1}]}

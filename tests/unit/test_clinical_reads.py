@@ -43,6 +43,7 @@ EXCEPTIONS = {
     "api.forms": ("Attribution", "The staff of one page of forms."),
     "api.queries": ("Message", "The threads of one page of queries."),
     "deposits.cuts": ("Attribution Participant TrailEntry", "The ids behind the selected rows."),
+    "casebooks.casebook": ("Attribution", "The staff of one participant's visible forms."),
     "exporting.json_files": ("Attribution Lock StoredFinding", "Of the selected forms."),
     "exporting.odm.subjects": ("Message Signature", "Of the selected forms."),
     "exporting.rows": ("Participant StoredFinding", "Of the selected forms, and their order."),

@@ -67,7 +67,7 @@ def _in_table(cell: Cell, width: float) -> str | Flowable:
 def _share(item: Item) -> float:
     if item.kind is kinds.TEXT:
         return 2
-    return 1.2 if any(item.kind.codes.values()) else 1
+    return 1.2 if item.kind is kinds.TIME or any(item.kind.codes.values()) else 1
 
 
 def _table(block: Rows, width: float, day: str) -> Flowable:

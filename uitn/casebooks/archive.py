@@ -178,7 +178,7 @@ class Archive:
         forms = visible_records(self._reader).filter(participant__in=self.selection.participants())
         named = Q(pk__in=forms.values("attributions__staff")) | Q(sites=self.site)
         for staff in Staff.objects.filter(named).distinct().prefetch_related("certifications"):
-            held = [
+            held: list[tuple[Any, ...]] = [
                 (each.get_skill_display(), each.first_day, each.last_day, each.withdrawn_from)
                 for each in staff.certifications.all()
             ]

@@ -77,7 +77,7 @@ class _Book:
         documents = visible_documents(reader).filter(on_forms | Q(waiting_under=her))
         self.documents = _by_form(documents.select_related("attached_by").order_by("id"))
         audits = visible_audits(reader).filter(on_forms).select_related("sample", "marked_by")
-        self.audits = {audit.pk: audit for audit in audits}
+        self.audit_of = {audit.pk: audit for audit in audits}
         self.entries: defaultdict[Record | None, list[Shown]] = defaultdict(list)
         for entry in self._trail():
             self.entries[entry.record].append(entry)
@@ -143,7 +143,7 @@ class _Book:
         yield from part("Findings, waivers and confirmations", remarks.findings(sheet.findings))
         yield from part("Queries", remarks.queries(self.queries[record.pk]))
         yield from part("Source documents", remarks.documents(self.documents[record.pk]))
-        yield from part("Source audit", remarks.audit_marks(self.audits.get(record.pk)))
+        yield from part("Source audit", remarks.audit_marks(self.audit_of.get(record.pk)))
         signed = remarks.signatures(signatures_on(record, form))
         yield from part("Signatures", signed, "This form has not been signed.")
         yield from part("History", remarks.entries(self.entries[record]))

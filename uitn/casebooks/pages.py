@@ -75,9 +75,7 @@ def heading(title: str, level: int, room: float = 60) -> list[Flowable]:
     ]
 
 
-def table(
-    rows: Sequence[Sequence[Any]], widths: Sequence[float], *style: Any, **options: Any
-) -> Table:
+def table(rows: Sequence[list[Any]], widths: Sequence[float], *style: Any, **options: Any) -> Table:
     """A cell that is a string is drawn as it is, so users' text must be in a paragraph."""
     return Table(rows, widths, style=[*_RULED, *style], splitInRow=1, hAlign="LEFT", **options)
 

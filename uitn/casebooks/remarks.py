@@ -88,6 +88,9 @@ def documents(found: Iterable[SourceDocument]) -> Iterator[Flowable]:
 def _change(label: str, old: str, new: str) -> Flowable:
     if label.endswith(("Row added", "Row removed")):  # Its values come with their numbers.
         old, new = on_paper(old, label), on_paper(new, label)
+    elif label.endswith(" · Finding"):  # It quotes the message, which begins with the place.
+        number = f", {label.removesuffix(' · Finding').rpartition(', ')[2]}: "
+        old = old.replace(number, on_paper(number, label), 1)
     was = f"{muted('was')} {typed(old)}" if old else ""
     now = f"{muted('now')} {typed(new) or muted('blank')}"
     return Paragraph(f"{markup(on_paper(label, label))}: {was} {now}", INDENTED)

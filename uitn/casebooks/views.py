@@ -20,7 +20,7 @@ from uitn.jobs import queue
 from uitn.printing.views import pdf_response
 from uitn.records.errors import Declined
 from uitn.records.visibility import visible_sites
-from uitn.registry.models import Account
+from uitn.registry.models import Account, Site
 from uitn.registry.roles import Right
 from uitn.web.lookups import account, participant_or_404, spec_or_404
 
@@ -112,7 +112,7 @@ def printing(request: HttpRequest) -> HttpResponse:
 
 
 class _ArchiveForm(forms.Form):
-    site = forms.ModelChoiceField(
+    site: "forms.ModelChoiceField[Site]" = forms.ModelChoiceField(
         None, empty_label=None, to_field_name="code", error_messages=_FROM_LIST
     )
     trial = _choice("Trial", _TRIALS, required=False)
@@ -130,7 +130,8 @@ def site_archive(request: HttpRequest) -> HttpResponse:
         user, request.POST if request.method == "POST" else None, request.GET.dict()
     )
     if form.is_valid():
-        asked = form.cleaned_data | {"paper": form.cleaned_data["paper"] or papers.LETTER}
+        asked = form.cleaned_data
+        asked["paper"] = asked["paper"] or papers.LETTER
         wanted = archive.Archive(user, **asked)
         try:
             wanted.require_whole()
