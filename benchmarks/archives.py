@@ -10,6 +10,7 @@ from benchmarks.exports import BIG, MEMORY_LIMIT, SMALL, TIME_LIMIT, once, peak
 from benchmarks.harness import Meter, Result, Work, expect, growth
 from tests.study import Study
 from uitn.casebooks.archive import Archive
+from uitn.garbage import tune_collector
 from uitn.registry.models import Site
 
 
@@ -25,6 +26,7 @@ def _archiving(size: int, counts: dict[int, int]) -> Work:
 
 
 def measure(study: Study, repeats: int) -> Iterator[Result]:
+    tune_collector()  # as in a worker
     counts: dict[int, int] = {}
     works = {size: _archiving(size, counts) for size in (SMALL, BIG)}
     once(works[SMALL])  # loads ReportLab

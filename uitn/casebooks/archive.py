@@ -25,6 +25,7 @@ from uitn.jobs.declaring import Progress
 from uitn.pages.audit.entries import HEADINGS, shown
 from uitn.records import kept_files, study_settings
 from uitn.records.errors import Declined
+from uitn.records.models import Record
 from uitn.records.visibility import hidden_records, visible_entries, visible_records
 from uitn.registry.models import Account, Participant, Site, Staff
 from uitn.registry.roles import Right
@@ -124,9 +125,11 @@ class Archive:
                 " your archive would lack it. Finish that first, or ask a colleague to make it."
             )
 
-    def _documents(self, her: Participant, folder: Path) -> Iterator[_Source]:
+    def _documents(
+        self, her: Participant, forms: Sequence[Record], folder: Path
+    ) -> Iterator[_Source]:
         """Not the withdrawn ones, which may show a name."""
-        hers = Q(record__participant=her) | Q(waiting_under=her)
+        hers = Q(record__in=forms) | Q(waiting_under=her)  # Each has an index.
         for each in visible_documents(self._reader).filter(hers, withdrawn_at=None).order_by("id"):
             stem = f"sources/{her.study_id}/{each.form}-document-{each.pk}"
             upload = _copied(each.digest, folder, f"{stem}.{each.format.lower()}")
@@ -151,7 +154,7 @@ class Archive:
             )
             forms = ", ".join(f"{each.form} {each.status}" for each in held)
             self._listed.append(
-                _Listed(her.study_id, her.trial, forms, [*self._documents(her, folder)])
+                _Listed(her.study_id, her.trial, forms, [*self._documents(her, held, folder)])
             )
 
     def _write_forms(self, folder: Path) -> None:
