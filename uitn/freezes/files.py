@@ -14,6 +14,7 @@ from uitn.audit.trail import Act
 from uitn.crf.unreadable import quoted
 from uitn.exporting import formats, manifest
 from uitn.freezes.models import Freeze, FrozenFile
+from uitn.freezes.visibility import withheld
 from uitn.records import kept_files
 from uitn.records.errors import Declined
 
@@ -76,6 +77,8 @@ def file_name(freeze: Freeze) -> str:
 
 def zipped(act: Act, freeze: Freeze, format: str) -> tuple[str, IO[bytes]]:
     """A name and a zip, which is deleted when closed. The download is logged."""
+    if why := withheld(act.user, freeze):
+        raise Declined(why)
     files = _files(freeze, format)
     packed = TemporaryFile()  # noqa: SIM115 (the response closes it)
     try:

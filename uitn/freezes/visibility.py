@@ -1,5 +1,10 @@
 """A freeze cannot be narrowed, so it is for those who may see all that it holds."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from django.http import Http404
+
 from uitn.crf.unreadable import quoted
 from uitn.freezes.models import Freeze
 from uitn.records.errors import Declined
@@ -26,25 +31,36 @@ def visible_freezes(user: Account | None) -> list[Freeze]:
     return list(found.defer("holds").filter(pk__in=within))
 
 
-def withheld(user: Account | None, freeze: Freeze) -> str:
-    """Why she may not have its data now, or nothing."""
-    if user is None:
-        return ""
-    people, forms = set(freeze.holds["participants"]), set(freeze.holds["forms"])
+def out_of_sight(user: Account, holds: Mapping[str, list[Any]]) -> str:
+    """Why she may not have what `cuts.holds` listed, to follow its name; or nothing."""
+    people, forms = set(holds["participants"]), set(holds["forms"])
     # By participant too: her eligibility can rest on the hidden form.
     blind = hidden_records(user).values_list("pk", "participant")
     if any(str(pk) in forms or whose in people for pk, whose in blind):
-        return f"The freeze {quoted(freeze.name)} is hidden until you finish your second entry."
+        return "is hidden from you until you finish your second entry."
     if user.may_everywhere(Right.SEE):
         return ""
     people -= set(visible_participants(user).values_list("pk", flat=True))
     forms -= set(map(str, visible_records(user).values_list("pk", flat=True)))
-    if people or forms or not set(freeze.holds["sites"]) <= set(user.site_ids):
+    if people or forms or not set(holds["sites"]) <= set(user.site_ids):
         return (
-            f"The freeze {quoted(freeze.name)} tells of a participant or a form that is now at a"
-            " site that is not yours. Ask a data manager for a new one."
+            "tells of a participant or a form at a site that is not yours."
+            " Ask a data manager about it."
         )
     return ""
+
+
+def withheld(user: Account | None, freeze: Freeze) -> str:
+    """Why she may not have its data now, or nothing."""
+    why = out_of_sight(user, freeze.holds) if user else ""
+    return why and f"The freeze {quoted(freeze.name)} {why}"
+
+
+def found_or_404(user: Account, pk: int) -> Freeze:
+    for freeze in visible_freezes(user):
+        if freeze.pk == pk:
+            return freeze
+    raise Http404
 
 
 def named(name: str, user: Account | None = None) -> Freeze:

@@ -1,6 +1,6 @@
 """Pages of a list, cut in the database, at a cost that the length of the list does not raise."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -85,3 +85,14 @@ def page_of_list(request: HttpRequest, rows: Sequence[_T], size: int = PAGE_SIZE
     total = Count(len(rows))
     number = _within(request, _number_asked(request), total, size)
     return Page(list(rows[(number - 1) * size : number * size]), number, size, total)
+
+
+def page_of_stream(request: HttpRequest, rows: Iterable[_T], size: int = PAGE_SIZE) -> Page[_T]:
+    """For rows that can be read once, and are too many to hold."""
+    number, count = _number_asked(request), 0
+    kept: list[_T] = []
+    for count, row in enumerate(rows, 1):
+        if count <= number * size:
+            kept = [*kept, row] if (count - 1) % size else [row]
+    total = Count(count)
+    return Page(kept, _within(request, number, total, size), size, total)
