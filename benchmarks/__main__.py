@@ -13,6 +13,7 @@ GROUPS = (
     "reports",
     "scale",
     "exports",
+    "freezes",
     "imports",
     "uploads",
     "keys",

@@ -148,6 +148,12 @@ ACCESS = {
     "reports/signals/": page(MANAGER),
     **{f"reports/{name}/": page(CLINICAL) for name in _REPORTS},
     "export/": page(CLINICAL),
+    "freezes/": page(CLINICAL, posters=MANAGER),
+    # In the walk, the coordinator has a second entry to key, and the stranger sees no freeze.
+    "freezes/changes/": page(
+        CLINICAL, post=302, otherwise={"coordinator": (200, 200), "stranger": (302, 302)}
+    ),
+    "freezes/<int:pk>/": page(HER_READERS),
     "codebook/": page(CLINICAL),
     "archive/": page(CLINICAL - VIEWER),
     "print/": page(CLINICAL),
@@ -193,6 +199,16 @@ ACCESS = {
     "api/queries/<id>/close": only(POST=(MONITORS, 200)),
     "api/queries/<id>/reopen": only(POST=(MONITORS, 409)),
     "api/exports": only(POST=(CLINICAL, 200)),
+    "api/freezes": only(GET=(CLINICAL, 200), POST=(MANAGER, 409)),  # Its name is taken.
+    "api/freezes/<id>/download": Access(
+        {"GET": (NO_ONE, NOT_ALLOWED), "POST": (HER_READERS, 200)},
+        otherwise={"coordinator": (NOT_ALLOWED, 409)},
+    ),
+    "api/changes": Access(
+        {"GET": (CLINICAL, 200), "POST": (NO_ONE, NOT_ALLOWED)},
+        url="/api/changes?since=Cut",
+        otherwise=dict.fromkeys(("coordinator", "stranger"), (409, NOT_ALLOWED)),
+    ),
     "api/participants/<study_id>/casebook": only(GET=(HER_READERS, 200)),
     "api/printed-forms/<form>": only(GET=(CLINICAL, 200)),
     "api/printouts": Access(

@@ -24,6 +24,7 @@ urlpatterns = [
     path("", include("uitn.job_pages.urls")),
     path("", include("uitn.mail.urls")),
     path("", include("uitn.signals.urls")),
+    path("", include("uitn.freezes.urls")),
     path("admin/", admin.site.urls),
 ]
 

@@ -13,7 +13,7 @@ from hypothesis import event
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule
 
-from tests import checks, imports, scans
+from tests import checks, freezes, imports, scans
 from tests.documents import changed
 from tests.histories import promises
 from tests.histories.open_work import open_work_can_be_reached
@@ -150,6 +150,7 @@ class History(RuleBasedStateMachine):
         self.clock = self.ending.enter_context(time_machine.travel(START.timestamp(), tick=False))
         self.ending.enter_context(transaction.atomic())
         self.api = Program(world.manager)
+        self.first_freeze = freezes.frozen("Start")
         self.moment = promises.Moment.now(self.api)
 
     def teardown(self):
@@ -157,6 +158,7 @@ class History(RuleBasedStateMachine):
             try:
                 if not transaction.get_rollback():  # A step that broke the transaction has failed.
                     promises.the_odm_trail_replays_to_its_snapshot()
+                    freezes.assert_changes_lead(self.first_freeze, freezes.frozen("End"))
             finally:
                 transaction.set_rollback(True)
 

@@ -14,6 +14,7 @@ from django.utils import timezone
 from pypdfium2 import PdfDocument
 
 from tests.documents import BE_DRI_ID, SISTER_ID, SURGERY, changed, f13, f206, f216, invalid_f206
+from tests.freezes import frozen
 from tests.programs import Program
 from tests.routes import every_route, filled
 from tests.screens import Tab, fields_of, new_url
@@ -81,6 +82,7 @@ def test_no_route_tells_her_anything_of_the_form(study, keyer, client_of):
     assert study.standing(study.be_dri).today.eligibility == "eligible"
     entry = choosing.choose(manager, record, keyer)
     urls = every_url(entry, raise_query(manager, record, "", "E5"), record.findings.get())
+    urls += [frozen("Cut").get_absolute_url(), "/api/changes?since=Cut"]
     client, program = client_of(keyer), Program(keyer)
 
     def seen():

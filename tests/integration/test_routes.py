@@ -15,6 +15,7 @@ from django.test.signals import template_rendered
 from tests import her_diary
 from tests.documents import BE_DRI_ID, SISTER_ID, changed, f13, f21
 from tests.factories import PASSWORD
+from tests.freezes import frozen
 from tests.programs import Program
 from tests.route_access import ACCESS, ANYONE, NOT_ALLOWED
 from tests.routes import every_route, filled
@@ -69,6 +70,7 @@ class Walk:
             "tokens": study.coordinator.tokens.get().pk,
             "import": Preview.objects.get().pk,
             "jobs": Preview.objects.get().pk,  # of no job
+            "freezes": frozen("Cut", "SISTEr", study.site).pk,
             "templates": "f13.csv",
             "printed-forms": "F13",
             "site": study.site.pk,
@@ -93,6 +95,8 @@ class Walk:
             "deposit-texts": {"trial": "SISTEr", "id": "none", "decision": "drop"},
             "exports": {"format": "json"},
             "printouts": {"what": "labels", "site": "01"},
+            "freezes": {"name": "Cut"},
+            "download": {"format": "reports"},
             "archives": {"site": "01", "trial": "SISTEr"},
         }
         chosen = {"forms": [{"id": str(self.forms["stress test"].pk), "version": 1}]}

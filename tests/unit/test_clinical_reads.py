@@ -48,6 +48,8 @@ EXCEPTIONS = {
     "exporting.odm.subjects": ("Message Signature", "Of the selected forms."),
     "exporting.rows": ("Participant StoredFinding", "Of the selected forms, and their order."),
     "exporting.selection": ("NotDone", "Of the selected participants."),
+    "freezes.authors": ("TrailEntry", "Of the participants and forms that are being compared."),
+    "freezes.still_open": ("StoredFinding", "Of the selected forms."),
     "pages.audit.filters": ("Record TrailEntry", "They narrow the visible entries."),
     "pages.panels": ("StoredFinding", "They narrow the visible forms."),
     "pages.watching": ("TrailEntry", "The history of one participant and her visible forms."),

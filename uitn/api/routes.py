@@ -21,6 +21,7 @@ from uitn.api import (
     exports,
     findings,
     forms,
+    freezes,
     participants,
     queries,
     sources,
@@ -55,6 +56,7 @@ api = Api(
 )
 for part in (participants, forms, sources, findings, checks, queries, audits, exports, deposits):
     api.add_router("", part.router)
+api.add_router("", freezes.router)
 api.add_router("", casebooks.router)
 api.add_router("", closeout.router)
 for kind in errors.EXPECTED:

@@ -4,6 +4,7 @@ from typing import Any
 from django.core.exceptions import PermissionDenied
 from django.core.management import CommandError, CommandParser
 
+from uitn.audit.trail import Act
 from uitn.commands.handing_over import chosen_from, filling
 from uitn.commands.on_a_study import StudyCommand
 from uitn.commands.progress import counting
@@ -12,6 +13,7 @@ from uitn.crf.rules import counted
 from uitn.crf.unreadable import quoted
 from uitn.exporting import formats
 from uitn.exporting.selection import Selection
+from uitn.freezes import files, visibility
 from uitn.records.errors import Declined
 from uitn.records.states import Status
 from uitn.registry.models import Account
@@ -26,11 +28,41 @@ def _account(username: str) -> Account:
     raise CommandError(f"There is no active account {quoted(username)}.")
 
 
+def _again(user: Account | None, options: dict[str, Any], out: Path) -> formats.Exported:
+    for name in ("trial", "site", "form", "status", "deidentify"):
+        if options[name]:
+            raise CommandError(f"A freeze's files come as they were kept, so leave out --{name}.")
+    freeze, format = visibility.named(options["freeze"], user), options["format"]
+    with filling(out) as folder:
+        names = files.copy(freeze, format, folder)
+        files.log_download(Act(user, via="command"), freeze, format)
+    return formats.Exported(freeze.participant_count, freeze.form_count, names)
+
+
+def _afresh(user: Account | None, options: dict[str, Any], out: Path) -> formats.Exported:
+    if options["format"] not in formats.FORMATS:
+        raise CommandError(f"Only a freeze has --format {options['format']}. Add --freeze NAME.")
+    sites = Selection(user).covered_sites().values_list("code", flat=True)
+    with counting("Exporting") as progress:
+        selection = Selection(
+            user,
+            trials=chosen_from(options["trial"], "trial", catalogue.Trial.values),
+            sites=chosen_from(options["site"], "site", sites),
+            forms=chosen_from(options["form"], "form", catalogue.forms),
+            statuses=chosen_from(options["status"], "status", Status.values),
+            deidentify=options["deidentify"],
+            progress=progress,
+        )
+        with filling(out) as folder:
+            return formats.export(selection, options["format"], folder, via="command")
+
+
 class Command(StudyCommand):
     help = "Write one snapshot of the study into a folder. The export is logged in the audit trail."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--format", required=True, type=str.lower, choices=[*formats.FORMATS])
+        parser.add_argument("--format", required=True, type=str.lower, choices=[*files.LABELS])
+        parser.add_argument("--freeze", metavar="NAME", help="give this freeze's files again")
         parser.add_argument("--out", required=True, metavar="DIR", help="a new or empty folder")
         for name, default in (
             ("trial", "all"),
@@ -56,19 +88,7 @@ class Command(StudyCommand):
         out = Path(options["out"])
         try:
             user = None if options["user"] is None else _account(options["user"])
-            sites = Selection(user).covered_sites().values_list("code", flat=True)
-            with counting("Exporting") as progress:
-                selection = Selection(
-                    user,
-                    trials=chosen_from(options["trial"], "trial", catalogue.Trial.values),
-                    sites=chosen_from(options["site"], "site", sites),
-                    forms=chosen_from(options["form"], "form", catalogue.forms),
-                    statuses=chosen_from(options["status"], "status", Status.values),
-                    deidentify=options["deidentify"],
-                    progress=progress,
-                )
-                with filling(out) as folder:
-                    exported = formats.export(selection, options["format"], folder, via="command")
+            exported = (_afresh if options["freeze"] is None else _again)(user, options, out)
         except (Declined, PermissionDenied) as cause:
             raise CommandError(str(cause)) from None
         except OSError as cause:

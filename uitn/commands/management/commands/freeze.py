@@ -16,7 +16,9 @@ from uitn.registry.models import Site
 
 def _one_of(typed: list[str], what: str, known: list[str]) -> str:
     if len(set(typed)) > 1:
-        raise CommandError(f"A freeze is of one {what} or of all. Give --{what} once, or not at all.")
+        raise CommandError(
+            f"A freeze is of one {what} or of all. Give --{what} once, or not at all."
+        )
     for given in typed:
         alike = [given] if given in known else [k for k in known if k.lower() == given.lower()]
         if len(alike) != 1:
