@@ -202,6 +202,9 @@ def test_the_page_sets_the_state_unless_it_changed_meanwhile(study, client_of):
     assert "is now soft-locked" in client.post(url, posted, follow=True).text
     assert "is soft-locked" in client_of(study.coordinator).get("/").text
     assert "is soft-locked" not in client_of(study.stranger).get("/").text
+    close(study, study.other_site)
+    close(study, trial="BE-DRI")
+    assert client.get("/").text.count("notice-lock") == 1
     assert "not the code" in client.get("/closeout/checklist/?site=%00", follow=True).text
 
 

@@ -121,7 +121,8 @@ def covering(participant: object, step: Step = Step.EDIT) -> Q:
     if isinstance(participant, Participant):
         wider = _around(participant.site_id, participant.trial)
     elif isinstance(participant, OuterRef):
-        path = "" if participant.name == "pk" else f"{participant.name}__"
+        name = participant.name  # type: ignore[attr-defined]
+        path = "" if name == "pk" else f"{name}__"
         wider = _around(OuterRef(f"{path}site"), OuterRef(f"{path}trial"))
     else:
         her = Participant.objects.filter(Q(pk=participant))
