@@ -173,6 +173,18 @@ def test_each_change_is_listed_once_with_who_and_why(study):
     assert "Day 1, Event 1" in [showing.shown(each).item.title() for each in changes]
 
 
+def test_eligibility_is_not_put_down_to_a_form_that_cannot_decide_it(study):
+    record, freeze = study.save(f13(), complete=True).record, frozen("One")
+    study.edit(record, {"B3": 350}, reason="Misread", reopen=True)
+    study.save(f21())
+    first = next(Comparison(None, freeze).changes())
+    assert (first["change"], first["new"], first["reason"]) == (
+        "standing",
+        "undetermined",
+        "Misread",
+    )
+
+
 def test_a_site_loses_a_freeze_with_a_participant_and_a_keyer_until_she_is_done(study):
     keyer = colleague(study, is_data_manager=True)
     study.save(f206())

@@ -7,6 +7,7 @@ from functools import cached_property
 from django.db.models import Q, QuerySet
 
 from uitn.audit.models import Change, TrailEntry
+from uitn.crf import catalogue
 from uitn.freezes.documents import Difference
 from uitn.records import history, participant_trail
 from uitn.records.states import FINISHED
@@ -100,5 +101,8 @@ class Acts:
         if self.form_id:
             found = self.between.filter(rechecks, subject_id=self.form_id).first()
             return _latest(found, _last(self._on_form, _is_no_seal)) or _last(self._on_her, bool)
-        hers = Q(subject__in=(history.SUBJECT, participant_trail.SUBJECT)) | rechecks
+        hers = Q(subject=participant_trail.SUBJECT) | rechecks
+        for spec in catalogue.forms.values():
+            if spec.verdict:
+                hers |= Q(subject=history.SUBJECT, subject_name__startswith=f"{spec.code} ")
         return _last(list(self.between.filter(hers, participant_pk=self.person)), _is_no_seal)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from django.db import Error
 
@@ -65,7 +66,7 @@ def _write(freeze: Freeze, wanted: Sequence[str], root: Path, progress: _Progres
         progress(REPORTS, 0)
         still_open.write(selection, folder(REPORTS))
         write_files(root / REPORTS, trial=trial, site=site, at=freeze.at)
-    about = {"filters": filters, "freeze": freeze.name}
+    about: dict[str, Any] = {"filters": filters, "freeze": freeze.name}
     manifest.write(root / REPORTS, kind=REPORTS, at=freeze.at, head=freeze.head, **about)
 
 

@@ -8,6 +8,7 @@ from tempfile import TemporaryFile
 from typing import IO, Any, NamedTuple
 
 from uitn.crf import catalogue
+from uitn.crf.codes import STRUCK
 from uitn.crf.facts import FACT_ITEMS, MEDICATIONS
 from uitn.crf.items import Group, Item
 from uitn.crf.unreadable import Unreadable
@@ -51,6 +52,8 @@ def _value(value: Any, item: Item | None = None) -> str:
 def _row(values: dict[str, Any] | None, group: Group) -> str:
     said = []
     for key, value in (values or {}).items():
+        if value == STRUCK:
+            continue
         member = group.by_key.get(key)
         shown = _value(value, member) if isinstance(member, Item) else len(value)
         said.append(f"{member.label if member else key}: {shown}")
@@ -59,7 +62,7 @@ def _row(values: dict[str, Any] | None, group: Group) -> str:
 
 def _in_a_form(change: Change) -> tuple[str, str, str]:
     group, sides = catalogue.forms[change["form"]].layout().root, (change["old"], change["new"])
-    steps, words = iter(change["path"].split(".")), []
+    steps, words = iter(change["path"].split(".")), list[str]()
     for key in steps:
         member = group.by_key[key]
         if isinstance(member, Item):
