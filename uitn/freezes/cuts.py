@@ -88,7 +88,11 @@ def now(selection: Selection) -> Cut:
     records = selection.records()
 
     def values(form: Line) -> Document:
-        return canonical_values(storage.load(records.get(pk=form["id"])), ids=True)
+        answers = storage.load(records.get(pk=form["id"]))
+        document = canonical_values(answers, ids=True)
+        for row in answers.walk():
+            row.parent = None  # or forms pile up until Python next collects cycles
+        return document
 
     return Cut(trail.head().number, _people(selection), _forms(selection), values)
 
