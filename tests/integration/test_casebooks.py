@@ -82,6 +82,15 @@ def test_the_longest_texts_run_over_pages(study, casebook):
     assert words(casebook(study.manager)).count("The end") == 3  # The history has the medication.
 
 
+def test_a_removed_row_is_not_said_to_be_blank(study, casebook):
+    document = study.document(study.save(f206()).record)
+    del document["D"][0]["events"][1]
+    study.save(document)
+    said = words(casebook(study.coordinator, BE_DRI_ID))
+    assert "Row removed: was D1c i Time" in said
+    assert "now blank" not in said
+
+
 def test_a_form_takes_its_history_with_it_when_it_is_moved(study, casebook):
     record = study.save(f13()).record
     study.edit(record, {"B4": 45}, reason="Smudged")

@@ -92,7 +92,7 @@ def _change(label: str, old: str, new: str) -> Flowable:
         number = f", {label.removesuffix(' · Finding').rpartition(', ')[2]}: "
         old = old.replace(number, on_paper(number, label), 1)
     was = f"{muted('was')} {typed(old)}" if old else ""
-    now = f"{muted('now')} {typed(new) or muted('blank')}"
+    now = "" if label.endswith("Row removed") else f"{muted('now')} {typed(new) or muted('blank')}"
     return Paragraph(f"{markup(on_paper(label, label))}: {was} {now}", INDENTED)
 
 
