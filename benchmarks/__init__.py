@@ -1,1 +1,1 @@
-"""Measure the product against its speed targets. See docs/performance.md."""
+"""Measure the product against its speed targets. See docs/developers/performance.md."""

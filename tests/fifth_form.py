@@ -1,4 +1,4 @@
-"""Use the F30 of docs/architecture.md. It needs a process and settings of its own to do so."""
+"""Use the F30 of docs/developers/architecture.md. It needs its own process and settings."""
 
 import csv
 import json

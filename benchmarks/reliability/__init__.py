@@ -1,1 +1,1 @@
-"""Runs that put the real server under faults and load. See docs/reliability.md."""
+"""Runs that put the real server under faults and load. See docs/developers/reliability.md."""

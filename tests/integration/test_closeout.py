@@ -45,7 +45,7 @@ def ticks(page):
 
 
 def test_the_manual_has_the_table_of_the_code():
-    manual = Path(__file__).parents[2] / "docs" / "sign-and-lock.md"
+    manual = Path(__file__).parents[2] / "docs/data-management/sign-and-lock.md"
     assert f"\n\n{table.markdown()}\n" in manual.read_text(encoding="utf-8")
 
 

@@ -273,5 +273,5 @@ def test_every_accident_is_counted_or_asked_about_and_none_is_invented(days):
 
 
 def test_the_manual_lists_every_question():
-    manual = (Path(__file__).parents[2] / "docs/her-diary.md").read_text()
+    manual = (Path(__file__).parents[2] / "docs/site/her-diary.md").read_text()
     assert [rule.name for rule in questions.rules if f"| `{rule.name}` |" not in manual] == []

@@ -103,7 +103,9 @@ def test_no_days_give_null_and_no_accidents_give_zero():
 
 
 def test_the_manual_names_every_measure():
-    manual = (Path(__file__).parents[2] / "docs/diary-measures.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/analysis/diary-measures.md").read_text(
+        encoding="utf-8"
+    )
     assert {each.key for each in catalogue.measures()} <= set(re.findall(r"`(\w+)`", manual))
 
 

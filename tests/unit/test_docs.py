@@ -8,7 +8,7 @@ from django.core.management import get_commands
 
 ROOT = Path(__file__).resolve().parents[2]
 README, DOCS = ROOT / "README.md", ROOT / "docs"
-PAGES = [README, *sorted(DOCS.glob("*.md"))]
+PAGES = [README, *sorted(DOCS.rglob("*.md"))]
 
 
 def _prose(page):
@@ -49,18 +49,19 @@ def test_every_picture_is_shown():
 
 def test_the_commands_page_has_our_commands_and_no_others():
     ours = {name for name, app in get_commands().items() if app.startswith("uitn.")}
-    assert set(re.findall(r"`uitn ([a-z_]+)", _prose(DOCS / "commands.md"))) == ours
+    assert set(re.findall(r"`uitn ([a-z_]+)", _prose(DOCS / "reference/commands.md"))) == ours
 
 
 def test_the_commands_page_has_the_make_targets_and_no_others():
     makefile = (ROOT / "Makefile").read_text(encoding="utf-8")
     targets = set(re.findall(r"^([a-z-]+):", makefile, flags=re.MULTILINE))
-    assert set(re.findall(r"`make ([a-z-]+)", _prose(DOCS / "commands.md"))) == targets
+    assert set(re.findall(r"`make ([a-z-]+)", _prose(DOCS / "reference/commands.md"))) == targets
 
 
 def test_the_architecture_page_has_the_layers_in_their_order():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     contracts = project["tool"]["importlinter"]["contracts"]
     (inside,) = (each["layers"] for each in contracts if each.get("containers") == ["uitn"])
-    listed = re.findall(r"^\| `uitn\.(\w+)`", _prose(DOCS / "architecture.md"), flags=re.MULTILINE)
+    page = _prose(DOCS / "developers/architecture.md")
+    listed = re.findall(r"^\| `uitn\.(\w+)`", page, flags=re.MULTILINE)
     assert listed == inside

@@ -11,8 +11,8 @@ from uitn.crf.manual import Code, describe_form, describe_rule
 def test_the_page_is_up_to_date():
     printed = StringIO()
     call_command("describe_forms", stdout=printed)
-    page = (Path(__file__).parents[2] / "docs/forms.md").read_text(encoding="utf-8")
-    assert page == printed.getvalue(), "Run: uitn describe_forms > docs/forms.md"
+    page = (Path(__file__).parents[2] / "docs/reference/forms.md").read_text(encoding="utf-8")
+    assert page == printed.getvalue(), "Run: uitn describe_forms > docs/reference/forms.md"
 
 
 def _items(form):

@@ -1,1 +1,1 @@
-"""A whole study in one file, for either database. docs/backup.md gives the format."""
+"""A whole study in one file, for either database. docs/operations/backup.md gives the format."""

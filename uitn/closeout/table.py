@@ -1,4 +1,4 @@
-"""The table of states, for docs/sign-and-lock.md: `python -m uitn.closeout.table` prints it."""
+"""Run as a module, prints the table of states for docs/data-management/sign-and-lock.md."""
 
 import sys
 

@@ -22,7 +22,8 @@ from uitn.crf.wording import SHIPPED, Wording
 _INTRODUCTION = """\
 # Items and rules
 
-This page is generated from the forms' declarations: `uitn describe_forms > docs/forms.md`.
+This page is generated from the forms' declarations:
+`uitn describe_forms > docs/reference/forms.md`.
 
 The declarations follow the network's Question by Question guides; the printed forms were not
 available. A **ruling** settles what the guides leave open or get wrong.
@@ -35,7 +36,8 @@ A refused value, or one in a skipped item, gets one finding and enters no other 
 Blank rows are dropped."""
 
 _OVERRIDING = f"""\
-A data manager does this [on a page](study.md#form-wording). Or put the entries to change in a file
+A data manager does this [on a page](../data-management/study.md#form-wording).
+Or put the entries to change in a file
 named `{SHIPPED.name}` in the study's data directory, and
 restart the server. `uitn/crf/{SHIPPED.name}` lists every entry that can be changed.
 

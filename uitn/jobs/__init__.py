@@ -1,1 +1,1 @@
-"""Long work, done in the background by a worker. See docs/jobs.md."""
+"""Long work, done in the background by a worker. See docs/operations/jobs.md."""
