@@ -1,4 +1,4 @@
-"""Use the F30 of docs/developers/architecture.md. It needs its own process and settings."""
+"""Use the F30 of docs/developers/extending.md. It needs its own process and settings."""
 
 import csv
 import json

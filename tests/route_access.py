@@ -52,6 +52,8 @@ _REPORTS += ("quality", "quality/rows", "missing-values")
 ACCESS = {
     "": page(USERS),
     "healthz": page(ANYONE),
+    "help/": page(ANYONE),
+    "help/<path:name>": page(ANYONE, url="/help/site/entry.md"),
     "accounts/login/": page(ANYONE, 302, otherwise={"nobody": (200, 200)}),
     "accounts/login/code/": page(ANYONE, 302),
     "accounts/logout/": only(POST=(ANYONE, 302)),

@@ -11,7 +11,7 @@ from uitn.data_dir import data_dir, secret_in
 
 DATA_DIR = data_dir()
 _PACKAGE = Path(__file__).resolve().parent
-# A wheel has templates/ and static/ inside the package; a checkout has them beside it.
+# A wheel has templates/, static/ and docs/ inside the package; a checkout has them beside it.
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 
 # Lazy, so that a command that signs nothing leaves no file behind.
@@ -106,6 +106,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "uitn.web.context.page_frame",
+                "uitn.manual.topics.help_topic",
             ],
             "builtins": ["uitn.web.filters"],
         },
@@ -177,6 +178,7 @@ STORAGES = {
     "kept_files": {"BACKEND": "uitn.records.kept_files.StudyFolder"},
 }
 
+MANUAL_DIR = _ASSETS / "docs"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True

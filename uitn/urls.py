@@ -25,6 +25,7 @@ urlpatterns = [
     path("", include("uitn.mail.urls")),
     path("", include("uitn.signals.urls")),
     path("", include("uitn.freezes.urls")),
+    path("", include("uitn.manual.urls")),
     path("admin/", admin.site.urls),
 ]
 

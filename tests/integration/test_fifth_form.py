@@ -20,7 +20,7 @@ RUN = "import django; django.setup(); from tests import fifth_form; fifth_form.w
 
 @pytest.mark.any_database
 def test_the_form_in_the_recipe_works_everywhere(tmp_path):
-    recipe = (CHECKOUT / "docs/developers/architecture.md").read_text(encoding="utf-8")
+    recipe = (CHECKOUT / "docs/developers/extending.md").read_text(encoding="utf-8")
     files = dict(re.findall(r"```python\n# (forms_f30/\S+)\n(.*?)```", recipe, re.DOTALL))
     (tmp_path / "forms_f30").mkdir()
     for name, code in (files | {"forms_f30/__init__.py": "", "with_f30.py": SETTINGS}).items():

@@ -33,7 +33,8 @@ def committed(folder):
     git = ("git", "-c", "user.name=Test", "-c", "user.email=test@example.org")
     for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "All"]):
         run(*git, *step, cwd=folder)
-    assets = {f"uitn/{name}" for name in names if name.startswith(("templates/", "static/"))}
+    beside = ("templates/", "static/", "docs/")
+    assets = {f"uitn/{name}" for name in names if name.startswith(beside)}
     return assets | {name for name in names if name.partition("/")[0] in PACKAGES}
 
 
@@ -68,6 +69,8 @@ def test_a_wheel_and_a_git_url_each_run_the_demo_from_any_folder(tmp_path):
         with started([uitn, "demo", "--participants=0"], env, cwd=home) as server:
             assert server.said.startswith(begins)
             assert "Demo study" in server.get("/accounts/login/").text
+            assert "Your first hour</h1>" in server.get("/help/tutorial.md").text
+            assert server.get("/help/images/diary.png").status == 200
             for name in ("js/entry/main.js", "bootstrap/css/bootstrap.min.css"):
                 assert server.get(f"/static/{name}").status == 200
     assert (home / "uitn/demo/secret.key").stat().st_mode & 0o777 == 0o600

@@ -175,6 +175,8 @@ def faults_of_content(name, method, response, written):
         yield "may be cached"
     if kind.startswith("text/html") and (inline := _INLINE.search(response.shown)):
         yield f"has inline code: {inline[0]}"
+    if 'class="masthead"' in response.shown and 'href="/help/' not in response.shown:
+        yield "has no Help"
     if method == "GET" and written:
         yield f"wrote {written}"
     hidden = (BE_DRI_ID, SISTER_ID, ERRING_ID) if name in ("stranger", "admin", "nobody") else ()

@@ -1,4 +1,4 @@
-"""By any route, a change is in the trail with its values, user, time and reason (fault 17)."""
+"""By any route, a change is in the trail with its values, user, time and reason."""
 
 from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier

@@ -39,8 +39,9 @@ def test_every_link_and_anchor_resolves():
     assert broken == []
 
 
-def test_the_readme_links_every_page():
-    assert set(PAGES) - {file for file, _ in _links(README)} == {README}
+def test_the_contents_link_every_page():
+    contents = DOCS / "README.md"
+    assert set(PAGES) - {file for file, _ in _links(contents)} == {README, contents}
 
 
 def test_every_picture_is_shown():
@@ -63,5 +64,5 @@ def test_the_architecture_page_has_the_layers_in_their_order():
     contracts = project["tool"]["importlinter"]["contracts"]
     (inside,) = (each["layers"] for each in contracts if each.get("containers") == ["uitn"])
     page = _prose(DOCS / "developers/architecture.md")
-    listed = re.findall(r"^\| `uitn\.(\w+)`", page, flags=re.MULTILINE)
+    listed = re.findall(r"^- `uitn\.(\w+)`", page, flags=re.MULTILINE)
     assert listed == inside

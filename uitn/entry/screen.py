@@ -69,7 +69,8 @@ def _forged(request: HttpRequest, fields: Mapping[str, str]) -> HttpResponseBase
     return guard.process_view(with_token_only(request, fields), lambda _: HttpResponse(), (), {})
 
 
-# Login and CSRF are checked in dispatch(), so that the typing is kept when either fails.
+# dispatch() checks the login, so that the typing is kept when it fails. It also checks a plain
+# post for its CSRF token; a JSON post, a save too, is guarded by its ticket instead.
 @method_decorator([login_not_required, csrf_exempt], name="dispatch")
 class Screen(View, ABC):
     route: ClassVar[str]
