@@ -10,6 +10,7 @@ class SisterFormsConfig(AppConfig):
         from forms_f13_f21.rules import f13, f21
         from uitn.crf import catalogue, schedule
 
+        # eligibility/apps.py adds F13's verdict and its rules (eligibility/stress_test.py).
         catalogue.register(
             catalogue.FormSpec(
                 code=f13.CODE,

@@ -12,6 +12,8 @@ class F206Config(AppConfig):
         from uitn.diary.rules import DIARY_RULES
 
         targets[series.CODE] = abstracting.TARGET
+        # eligibility/apps.py adds the verdict, its rules (eligibility/diary.py) and the window of a
+        # repeat (eligibility/repeats.py). They read this form, so it cannot import them.
         catalogue.register(
             catalogue.FormSpec(
                 code=series.CODE,

@@ -12,6 +12,7 @@ class F216Config(AppConfig):
         from uitn.diary.rules import DIARY_RULES
 
         targets[rules.CODE] = abstracting.TARGET
+        # eligibility/apps.py adds the rules that read the baseline (eligibility/diary.py).
         catalogue.register(
             catalogue.FormSpec(
                 code=rules.CODE,

@@ -1,4 +1,4 @@
-"""Matching, the preview and the commit, for forms. Faults 12, 14, 17 and 18."""
+"""Matching, the preview and the commit, for forms."""
 
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
