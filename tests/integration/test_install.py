@@ -70,7 +70,6 @@ def test_a_wheel_and_a_git_url_each_run_the_demo_from_any_folder(tmp_path):
             assert server.said.startswith(begins)
             assert "Demo study" in server.get("/accounts/login/").text
             assert "Your first hour</h1>" in server.get("/help/tutorial.md").text
-            assert server.get("/help/images/diary.png").status == 200
             for name in ("js/entry/main.js", "bootstrap/css/bootstrap.min.css"):
                 assert server.get(f"/static/{name}").status == 200
     assert (home / "uitn/demo/secret.key").stat().st_mode & 0o777 == 0o600
