@@ -67,6 +67,7 @@ ACCESS = {
     # Participants
     "participants/": page(CLINICAL),
     "participants/find/": page(CLINICAL),
+    "participants/grid/": page(CLINICAL),
     "participants/enrol/": page(KEYERS),
     PARTICIPANT: page(HER_READERS),
     PARTICIPANT + "history/": page(HER_READERS),

@@ -35,7 +35,7 @@ def test_she_goes_on_where_she_was_on_another_computer(study, page, open_as):
     assert page.evaluate("localStorage.length + sessionStorage.length") == 0
     page.context.close()
     elsewhere = open_as(study.coordinator)
-    elsewhere.get_by_role("link", name="01000001 F206").click()
+    elsewhere.get_by_role("row", name="01000001 F206").get_by_text("your draft").click()
     expect(cell(elsewhere, "A5")).to_have_value("not a date")
     expect(cell(elsewhere, "A6")).to_be_focused()
     expect(cell(elsewhere, "A6")).to_have_value("ma")

@@ -28,8 +28,8 @@ def test_the_thirteenth_second_entry_and_one_that_a_transfer_strands(study, open
     keyer, people = colleague(study), [study.enrol(f"020001{n:02}", "SISTEr") for n in range(13)]
     entries = [waiting(study, f13(A1=her.study_id), keyer) for her in people]
     page = open_as(keyer)
-    says(page, "The first 12 of 13")
-    follow(page, "Show all forms to key a second time")
+    expect(page.get_by_role("listitem").filter(has_text="a second time")).to_contain_text("13")
+    follow(page, "Forms to key a second time")
     follow(page, f"Key {entries[-1].record} again")
     says(page, "Second entry of")
 
@@ -56,5 +56,7 @@ def test_an_answer_whose_reply_was_lost_and_a_query_under_a_lock(study, open_as)
 
     locking.lock(act, study.sister)
     page.goto("/")
+    expect(page.get_by_role("link", name=str(other))).to_have_count(0)
+    follow(page, "Queries to answer")
     says(page, "Under a lock, and so read-only: 1")
     expect(page.get_by_role("link", name=str(other))).to_have_count(0)

@@ -19,20 +19,33 @@ from uitn.review.queries import threads
 from uitn.review.queries.states import Move
 from uitn.web import paging
 
+# The links on the home page that are not worded as their lists' headings.
+LINKS = {
+    "Double entry": "Second entries to assign or settle",
+    "Answered queries": "Answered queries to review",
+    "Newest errors and warnings": "Errors and warnings to settle",
+}
 
-def panel(client, heading, url="/"):
-    page = client.get(url).text
+
+def link_to(client, heading):
+    """With what stands beside it, which is its count if it is a list of work."""
+    pattern = rf'<li><a href="([^"]+)">{LINKS.get(heading, heading)}</a>(.*?)</li>'
+    return re.search(pattern, client.get("/").text)
+
+
+def panel(client, heading):
+    page = client.get(link_to(client, heading)[1]).text
     return next((each for each in page.split("<section") if f"<h2>{heading}</h2>" in each), "")
 
 
 def whole_list(client, heading, count):
-    """Follow "Show all" from home, and then each "Next"."""
-    cut = panel(client, heading)
-    assert re.search(rf"The first \d+ of {count}\b", cut), heading
-    link, pages = re.search(r'href="([^"]+)">Show all', cut), ""
+    """Follow its link from home, and then each "Next"."""
+    link, pages = link_to(client, heading), ""
+    assert not link[2] or f">{count}<" in link[2], heading
     while link:
         shown = client.get("/" + html.unescape(link[1]).lstrip("/")).text
         link, pages = re.search(r'rel="next" href="([^"]+)"', shown), pages + shown
+        assert f" of {count}</span>" in shown, heading
     return pages
 
 
@@ -63,6 +76,7 @@ def test_a_second_entry_whose_keyer_cannot_key_it_goes_to_a_manager(study, clien
     shown = panel(manager, "Double entry")
     assert entry.get_absolute_url() in shown
     assert "Needs another keyer" in shown
+    assert entry.get_absolute_url() in manager.get("/").text
     assert "Needs another keyer" in manager.get("/reports/second-entries/").text
 
     other = AccountFactory(is_data_manager=True)
@@ -96,7 +110,7 @@ def test_each_cut_list_has_its_count_and_a_way_to_the_rest(study, client_of, mon
     check(study.coordinator, "Forms to finish", unfinished)
     check(study.coordinator, "Newest errors and warnings", blocking)
     check(study.coordinator, "Your recent work", records + unfinished)
-    check(study.coordinator, "Diaries about to lapse", people)
+    check(study.coordinator, "Diaries about to expire", people)
 
     keyer.sites.clear()
     for query in queries:
@@ -140,7 +154,7 @@ def test_a_locked_query_is_not_one_to_answer_or_close(study, client_of, locked):
     assert [each["locked"] for each in api.all("queries")] == [False, False]
     lock(study, locked, record)
     for client, heading, query in lists:
-        assert query.get_absolute_url() not in panel(client, heading)
+        assert query.get_absolute_url() not in panel(client, heading) + client.get("/").text
         assert "Under a lock, and so read-only: 1" in panel(client, heading)
         assert client.get("/reports/queries/").text.count("Locked, so read-only") == 2
     assert [each["locked"] for each in api.all("queries")] == [True, True]
@@ -153,6 +167,7 @@ def test_other_work_under_a_lock_is_not_offered_as_if_it_could_be_done(study, cl
     lock(study, "study", entry.record)
     assert "tag-locked" in panel(client_of(entry.keyer), "Forms to key a second time")
     assert "tag-locked" in panel(client_of(study.manager), "Double entry")
+    assert entry.record.url("key-again") not in client_of(entry.keyer).get("/").text
     shown = panel(client_of(study.coordinator), "Forms to finish")
     assert unfinished.get_absolute_url() not in shown
 

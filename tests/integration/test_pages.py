@@ -193,7 +193,9 @@ def test_home_shows_each_role_its_part(study, client_of):
     home = {role: client_of(getattr(study, role)).get("/").text for role in ROLES}
     assert link in home["coordinator"]
     assert link in home["manager"]
-    assert "?site=01&amp;severity=error" in home["manager"]
+    assert "/?list=findings_by_site" in home["manager"]
+    by_site = client_of(study.manager).get("/?list=findings_by_site").text
+    assert "?site=01&amp;severity=error" in by_site
     assert "02000001 F13" in home["investigator"]
     assert "01000001 F206" not in home["investigator"]
     assert "000001" not in home["admin"]
@@ -234,7 +236,7 @@ def test_queries_do_not_grow_with_the_study(study, client_of):
 
     def counts():
         found = []
-        for path in ("/", "/participants/", HER, HER + "history/"):
+        for path in ("/", "/participants/", "/participants/grid/", HER, HER + "history/"):
             with CaptureQueriesContext(connection) as queries:
                 assert client.get(path).status_code == 200
             found.append(len(queries))

@@ -21,10 +21,9 @@ class Waiting(NamedTuple):
 def waiting_for(user: Account) -> list[Waiting]:
     found = []
     for panel in panels_of(user):
-        if panel.waits and (shown := panel.fill(user))["count"]:
-            whole_list = {"list": panel.fill.__name__} if "excerpt" in shown else None
-            path = reverse("home", query=whole_list)
-            found.append(Waiting(panel.waits, str(shown["count"]), path))
+        if panel.place == "main" and (shown := panel.fill(user))["count"]:
+            path = reverse("home", query={"list": panel.name})
+            found.append(Waiting(panel.title, str(shown["count"]), path))
     return found
 
 

@@ -1,7 +1,6 @@
-"""The home page: the panels of each role that the user holds."""
+"""The home page: one list of what to do next, drawn from the panels of the user's roles."""
 
-from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Literal, NamedTuple
 
 from django.contrib import messages
@@ -10,7 +9,7 @@ from django.shortcuts import render
 from django.template.loader import render_to_string
 
 from uitn.monitoring.listing import forms_to_audit
-from uitn.pages import panels, seal_panels
+from uitn.pages import next_steps, panels, seal_panels
 from uitn.records.visibility import visible_sites
 from uitn.registry.models import Account
 from uitn.registry.roles import Right, Role
@@ -21,54 +20,88 @@ from uitn.web.paging import page_of
 
 
 class Panel(NamedTuple):
+    """At the top, it is shown whole. Any other is a list that `?list=` shows: a main one is work,
+    which gives steps to do next, and one at the side is only to look at."""
+
     fill: Callable[[Account], panels.Context]
     place: Literal["top", "main", "side"]
     roles: set[Role]
-    waits: str = ""  # What its `count` is called, if it is work that waits for her.
+    title: str = ""  # of the link to it, and of its `count` in the digest
+    steps: Callable[[panels.Context], Iterable[next_steps.Step]] = lambda _: ()
 
+    @property
+    def name(self) -> str:
+        return self.fill.__name__
+
+
+_COORDINATOR, _MANAGER = {Role.COORDINATOR}, {Role.DATA_MANAGER}
+_INVESTIGATOR, _ADMINISTRATOR = {Role.INVESTIGATOR}, {Role.ADMINISTRATOR}
+_KEYERS, _MONITORS = _COORDINATOR | _MANAGER, {Role.MONITOR} | _MANAGER
 
 PANELS = (
-    Panel(panels.totals, "top", {Role.COORDINATOR, Role.DATA_MANAGER}),
-    Panel(panels.registry, "top", {Role.ADMINISTRATOR}),
-    Panel(panels.drafts, "main", {Role.COORDINATOR, Role.DATA_MANAGER}, "Drafts to save"),
+    Panel(panels.totals, "top", _KEYERS),
+    Panel(panels.registry, "top", _ADMINISTRATOR),
+    Panel(panels.drafts, "main", _KEYERS, "Drafts to save", next_steps.save_drafts),
+    Panel(forms_to_key_again, "main", _KEYERS, "Forms to key a second time", next_steps.key_again),
+    Panel(open_queries, "main", _COORDINATOR, "Queries to answer", next_steps.answer_queries),
     Panel(
-        forms_to_key_again,
+        answered_queries, "main", _MONITORS, "Answered queries to review", next_steps.review_answers
+    ),
+    Panel(forms_to_audit, "main", _MONITORS, "Forms to audit", next_steps.audit_forms),
+    Panel(
+        unattended_queries,
         "main",
-        {Role.COORDINATOR, Role.DATA_MANAGER},
-        "Forms to key a second time",
+        _MANAGER,
+        "Queries with no coordinator to answer",
+        next_steps.answer_queries,
     ),
-    Panel(open_queries, "main", {Role.COORDINATOR}, "Queries to answer"),
     Panel(
-        answered_queries, "main", {Role.DATA_MANAGER, Role.MONITOR}, "Answered queries to review"
+        second_entries_to_manage,
+        "main",
+        _MANAGER,
+        "Second entries to assign or settle",
+        next_steps.manage_second_entries,
     ),
-    Panel(forms_to_audit, "main", {Role.MONITOR, Role.DATA_MANAGER}, "Forms to audit"),
-    Panel(unattended_queries, "main", {Role.DATA_MANAGER}, "Queries with no coordinator to answer"),
+    Panel(panels.forms_due, "main", _KEYERS, "Forms due or overdue", next_steps.key_forms),
     Panel(
-        second_entries_to_manage, "main", {Role.DATA_MANAGER}, "Second entries to assign or settle"
+        panels.incomplete_forms, "main", _COORDINATOR, "Forms to finish", next_steps.finish_forms
     ),
-    Panel(panels.forms_due, "main", {Role.COORDINATOR, Role.DATA_MANAGER}, "Forms due or overdue"),
-    Panel(panels.incomplete_forms, "main", {Role.COORDINATOR}, "Forms to finish"),
-    Panel(panels.findings_to_settle, "main", {Role.COORDINATOR}, "Errors and warnings to settle"),
-    Panel(panels.pending_findings, "main", {Role.COORDINATOR}),
-    Panel(panels.findings_by_site, "main", {Role.DATA_MANAGER}),
-    Panel(panels.oldest_findings, "main", {Role.DATA_MANAGER}, "Open findings"),
-    Panel(seal_panels.forms_to_sign, "main", {Role.INVESTIGATOR}, "Forms to sign"),
-    Panel(panels.standings, "main", {Role.INVESTIGATOR, Role.DATA_MANAGER, Role.VIEWER}),
-    Panel(panels.completed_forms, "main", {Role.INVESTIGATOR, Role.MONITOR, Role.VIEWER}),
+    Panel(
+        panels.findings_to_settle,
+        "main",
+        _COORDINATOR,
+        "Errors and warnings to settle",
+        next_steps.settle_findings,
+    ),
+    Panel(panels.oldest_findings, "main", _MANAGER, "Open findings", next_steps.settle_findings),
+    Panel(seal_panels.forms_to_sign, "main", _INVESTIGATOR, "Forms to sign", next_steps.sign_forms),
     Panel(
         panels.expiring_certifications,
         "main",
-        {Role.ADMINISTRATOR},
+        _ADMINISTRATOR,
         "Certifications about to expire",
+        next_steps.renew_certifications,
     ),
     Panel(
         panels.lapsing_diaries,
-        "side",
-        {Role.COORDINATOR, Role.INVESTIGATOR, Role.DATA_MANAGER},
+        "main",
+        _KEYERS | _INVESTIGATOR,
         "Diaries about to expire",
+        next_steps.randomize_in_time,
     ),
-    Panel(seal_panels.locks, "side", {Role.DATA_MANAGER}),
-    Panel(panels.recent_work, "side", {Role.COORDINATOR, Role.DATA_MANAGER}),
+    Panel(panels.pending_findings, "side", _COORDINATOR, "Waiting for something else"),
+    Panel(panels.findings_by_site, "side", _MANAGER, "Open findings by site"),
+    Panel(
+        panels.standings, "side", _INVESTIGATOR | _MANAGER | {Role.VIEWER}, "Eligibility by site"
+    ),
+    Panel(
+        panels.completed_forms,
+        "side",
+        {Role.INVESTIGATOR, Role.MONITOR, Role.VIEWER},
+        "Recently completed forms",
+    ),
+    Panel(seal_panels.locks, "side", _MANAGER, "Signatures and locks"),
+    Panel(panels.recent_work, "side", _KEYERS, "Your recent work"),
 )
 
 
@@ -76,20 +109,22 @@ def panels_of(user: Account) -> list[Panel]:
     return [panel for panel in PANELS if panel.roles.intersection(user.roles)]
 
 
-def _rendered(request: HttpRequest, panel: Panel, context: panels.Context) -> str:
-    name = panel.fill.__name__
-    return render_to_string(f"pages/home/{name}.html", context | {"panel": name}, request)
+def _whole(request: HttpRequest, panel: Panel) -> str:
+    """With a page of its list in place of the first rows. Some are blank if they have no rows."""
+    context = panel.fill(account(request))
+    if excerpt := context.get("excerpt"):
+        page = page_of(request, excerpt.whole)
+        context |= {excerpt.name: page.rows, "page": page}
+    shown = render_to_string(f"pages/home/{panel.name}.html", context, request)
+    return shown if shown.strip() else ""
 
 
-def _whole_list(request: HttpRequest, held: list[Panel]) -> str | None:
-    """The panel that `?list=` names, with a page of its list in place of the first rows."""
+def _asked_for(request: HttpRequest, held: list[Panel]) -> Panel | None:
     if not (name := request.GET.get("list")):
         return None
     for panel in held:
-        if panel.fill.__name__ == name and "excerpt" in (context := panel.fill(account(request))):
-            page = page_of(request, context["excerpt"].whole)
-            context |= {context["excerpt"].name: page.rows, "page": page}
-            return _rendered(request, panel, context)
+        if panel.name == name and panel.place != "top":
+            return panel
     messages.warning(request, "Your home page has no such list.")
     return None
 
@@ -97,16 +132,23 @@ def _whole_list(request: HttpRequest, held: list[Panel]) -> str | None:
 def home(request: HttpRequest) -> HttpResponse:
     user = account(request)
     held = panels_of(user)
-    places = defaultdict(list)
-    if (alone := _whole_list(request, held)) is not None:
-        places["main"].append(alone)
-    else:
-        for panel in held:
-            places[panel.place].append(_rendered(request, panel, panel.fill(user)))
     everywhere = user.may_everywhere(Right.SEE)
-    context = {
-        "alone": alone is not None,
+    context: panels.Context = {
         "everywhere": everywhere,
         "sites": () if everywhere else visible_sites(user),
     }
-    return render(request, "pages/home.html", context | places)
+    if asked := _asked_for(request, held):
+        context |= {"asked": asked, "whole": _whole(request, asked)}
+        return render(request, "pages/home.html", context)
+    work = [(panel, panel.fill(user)) for panel in held if panel.place == "main"]
+    side = [panel for panel in held if panel.place == "side"]
+    steps = (step for panel, filled in work for step in panel.steps(filled))
+    context |= {
+        "top": [_whole(request, panel) for panel in held if panel.place == "top"],
+        "work": work,
+        "to_do": next_steps.most_urgent(steps).items(),
+        "side": side,
+        # A viewer has nothing to do, and is shown how the study stands.
+        "whole": _whole(request, side[0]) if side and not work else "",
+    }
+    return render(request, "pages/home.html", context)

@@ -95,14 +95,14 @@ def lapsing_diaries(user: Account) -> Context:
         standing__good_until__range=(today, today + timedelta(LAPSING_DAYS)),
         f280=None,
     )
-    soonest = soon.select_related("standing").order_by("standing__good_until", "study_id")
+    soonest = soon.select_related("standing__record").order_by("standing__good_until", "study_id")
     return excerpt("participants", soonest) | {"days": LAPSING_DAYS}
 
 
 def forms_due(user: Account) -> Context:
     states = "overdue", "due"
     keyable = ~stopped("participant")
-    due = expected_today(user, *states).filter(keyable).select_related("participant")
+    due = expected_today(user, *states).filter(keyable).select_related("participant", "record")
     return excerpt("expected", due) | {
         "counts": [(s, capped_count(expected_today(user, s).filter(keyable))) for s in states],
     }

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from uitn.exporting import codebook_page
-from uitn.pages import corrections, enrolment, facts, health, home, listing, participant
+from uitn.pages import corrections, enrolment, facts, grid, health, home, listing, participant
 from uitn.pages.audit.views import audit
 from uitn.pages.exports import export
 from uitn.web.paths import FORM, PARTICIPANT
@@ -14,6 +14,7 @@ urlpatterns = [
     path("codebook/", codebook_page.show, name="codebook"),
     path("participants/", listing.participants, name="participants"),
     path("participants/find/", listing.find, name="find"),
+    path("participants/grid/", grid.show, name="form-grid"),
     path("participants/enrol/", enrolment.enrol, name="enrol"),
     path(PARTICIPANT, participant.participant, name="participant"),
     path(PARTICIPANT + "history/", participant.history, name="participant-history"),

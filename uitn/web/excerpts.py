@@ -18,5 +18,5 @@ class Excerpt:
 
 
 def excerpt(name: str, whole: QuerySet[Any], size: int = _ROWS) -> dict[str, Any]:
-    """For a template that ends with pages/home/rest.html. `whole` must be fully ordered."""
+    """The home page pages through `whole` on request, so it must be fully ordered."""
     return {name: whole[:size], "count": capped_count(whole), "excerpt": Excerpt(name, whole, size)}

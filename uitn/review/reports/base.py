@@ -57,6 +57,7 @@ class Tally:
 class Report(ABC, Generic[M]):
     slug: str  # also the name of its route
     title: str
+    job = "progress"  # its group among the tabs: see review/report_tabs.html
     purpose: str
     right = Right.SEE
     filters: type[Filters] = Filters

@@ -65,6 +65,7 @@ def _columns_of(skill: Skill) -> Iterator[Column[Staff]]:
 
 
 class Certifications(Report[Staff]):
+    job = "oversight"
     slug = "certifications"
     title = "Certifications"
     purpose = (

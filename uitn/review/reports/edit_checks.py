@@ -110,6 +110,7 @@ def _queried(how: str) -> Q:
 
 
 class EditChecks(Report[StoredFinding]):
+    job = "cleaning"
     slug = "edit-checks"
     title = "Edit checks"
     purpose = "What the rules have found on stored forms, oldest first."

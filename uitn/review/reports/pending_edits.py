@@ -33,6 +33,7 @@ class PendingFilters(FormFilters):
 
 
 class PendingEdits(Report[StoredFinding]):
+    job = "cleaning"
     slug = "pending-edits"
     title = "Pending edits"
     purpose = "What waits for a medical record, another form or a repeat, oldest first."

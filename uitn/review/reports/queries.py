@@ -26,6 +26,7 @@ def _closed(query: Query) -> bool:
 
 
 class Queries(Report[Query]):
+    job = "cleaning"
     slug = "queries"
     title = "Queries"
     purpose = "What data managers have asked of the sites, oldest first."

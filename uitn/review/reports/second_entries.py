@@ -57,6 +57,7 @@ def _count(name: str, *, on_screen: bool = True) -> Column[SecondEntry]:
 
 
 class SecondEntries(Report[SecondEntry]):
+    job = "keying"
     slug = "second-entries"
     title = "Double entry"
     purpose = "The forms that are keyed twice, newest first."
