@@ -52,6 +52,8 @@ _REPORTS += ("quality", "quality/rows", "missing-values")
 ACCESS = {
     "": page(USERS),
     "healthz": page(ANYONE),
+    "help/": page(ANYONE),
+    "help/<path:name>": page(ANYONE, url="/help/site/entry.md"),
     "accounts/login/": page(ANYONE, 302, otherwise={"nobody": (200, 200)}),
     "accounts/login/code/": page(ANYONE, 302),
     "accounts/logout/": only(POST=(ANYONE, 302)),
@@ -65,6 +67,7 @@ ACCESS = {
     # Participants
     "participants/": page(CLINICAL),
     "participants/find/": page(CLINICAL),
+    "participants/grid/": page(CLINICAL),
     "participants/enrol/": page(KEYERS),
     PARTICIPANT: page(HER_READERS),
     PARTICIPANT + "history/": page(HER_READERS),
