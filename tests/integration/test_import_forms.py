@@ -259,8 +259,9 @@ def test_awkward_texts_come_back_unchanged_and_codes_stay_codes(study, tmp_path,
 
 @pytest.mark.django_db(transaction=True)
 @pytest.mark.parametrize("size", [committing.MOST_AT_ONCE, committing.MOST_AT_ONCE + 1])
-def test_ten_people_save_during_an_import(size):
+def test_ten_people_save_during_an_import(size, settings):
     """The largest import that is one transaction, and the smallest that goes in batches."""
+    settings.WAIT_SECONDS = 60  # So that the machine's speed decides nothing.
     study, storing = Study(), Event()
     ids = [study.enrol(f"0210000{n}", "SISTEr").study_id for n in range(10)]
     people = [

@@ -68,7 +68,7 @@ def diary(study):
     return study.save(changed(f206(), LARGE_VOIDS)).record
 
 
-def test_the_families_name_real_rules():
+def test_the_families_name_real_rules(db):
     assert set().union(*slips.FAMILIES.values()) <= titles().keys()
 
 

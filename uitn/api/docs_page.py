@@ -115,10 +115,12 @@ class Reference:
 def docs(request: HttpRequest) -> HttpResponse:
     reference = Reference(openapi())
     topics = reference.topics()
-    answers = (answer for topic in topics.values() for each in topic for answer in each["answers"])
+    operations = [each for topic in topics.values() for each in topic]
+    named = [kind for each in operations for _, kinds in each["answers"] for kind in kinds]
+    named += [kind for each in operations for row in each["fields"] for kind in row.kinds]
     context = {
         "topics": topics,
-        "shapes": reference.shapes([kind.link for _, kinds in answers for kind in kinds]),
+        "shapes": reference.shapes([kind.link for kind in named]),
         "codes": CODES,
         "forms": catalogue.forms,
     }
