@@ -137,7 +137,7 @@ def needless_repeat(form: Answers, context: Context) -> Findings:
 
 @follow_up_rules.warning("no-eligible-baseline", "No eligible baseline diary")
 def no_eligible_baseline(form: Answers, context: Context) -> Findings:
-    """She has a complete F206 with an eligible verdict."""
+    """She has a complete F206 that shows her eligible."""
     if context.others is not None and not any(
         other.complete and verdict(other.answers, context.facts).eligibility == Eligibility.ELIGIBLE
         for other in context.other_forms(CODE)

@@ -58,7 +58,7 @@ def verdict(form: Answers, facts: Facts) -> Verdict:
 
 @rules.pending("residual-unsettled", "Residual volume awaits a decision")
 def residual_unsettled(form: Answers, context: Context) -> Findings:
-    """Without a residual of 150 ml or less, the verdict waits for POP-Q stage or urodynamics."""
+    """Without a residual of 150 ml or less, eligibility waits for POP-Q stage or urodynamics."""
     undetermined = verdict(form, context.facts).eligibility == Eligibility.UNDETERMINED
     if undetermined and form["leakage"] == YES and "residual" not in form.refused:
         text = f"her eligibility cannot be settled without {_unknowns(form, context.facts)}."
@@ -69,7 +69,7 @@ def residual_unsettled(form: Answers, context: Context) -> Findings:
     "verdict-mismatch", "Stated eligibility does not match the test", bears_on_verdict=False
 )
 def verdict_mismatch(form: Answers, context: Context) -> Findings:
-    """C1 agrees with a verdict of eligible or ineligible."""
+    """C1 agrees with the test, where that shows her eligible or ineligible."""
     decided = verdict(form, context.facts)
     right = {Eligibility.ELIGIBLE: YES, Eligibility.INELIGIBLE: NO}.get(decided.eligibility)
     if right and form["eligible"] not in (None, right):

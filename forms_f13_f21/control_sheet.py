@@ -23,7 +23,7 @@ def _dates(facts: Facts) -> Part:
     }
     unknown = (
         "Her randomization date is not recorded, so the target and the window are not known."
-        " Add it to her facts and print this sheet again."
+        " Add it to the participant details and print this sheet again."
     )
     return Part(
         "When to interview her",

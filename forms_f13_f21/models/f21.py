@@ -42,7 +42,15 @@ def _how_often(key: str, stem: str) -> NumberField:
 
 def _source(number: str) -> NumberField:
     help_text = "5 is the patient's word while her record is awaited."
-    return fields.code("source", "Source", SOURCES, number=number, help=help_text)
+    guidance = (
+        "Key 1 if only the patient told you, 2 if only the medical record did, and 3 if both agree."
+        " If they disagree, ask the patient further.\n"
+        "Key 5 if the patient told you and her record has been sent for. That opens a pending edit."
+        " Change it to 3 when the record comes, or to 1 if it cannot be had."
+    )
+    return fields.code(
+        "source", "Source", SOURCES, number=number, help=help_text, guidance=guidance
+    )
 
 
 class F21(StoredForm):

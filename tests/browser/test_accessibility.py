@@ -46,7 +46,7 @@ def test_a_diary_with_findings_of_each_kind(study, open_as):
     cell(page, "D.1.wake").fill("7:25")
     save(page)
     assert cell(page, "D.3.events.2.voided").get_attribute("aria-label") == (
-        "Day 3, event 2, Dc iv Amount voided"
+        "Day 3, event 2, D3c iv Amount voided"
     )
     assert violations(page) == []
     page.keyboard.press("F1")

@@ -212,7 +212,7 @@ def test_changing_a_gate_neither_keeps_nor_wipes_answers_silently(diary):
     before = values(diary)
     cell(diary, "D.1.rated").fill("2")
     diary.keyboard.press("Enter")
-    expect(diary.locator("#live-findings")).to_contain_text("asked only when Dbb is 1")
+    expect(diary.locator("#live-findings")).to_contain_text("asked only when D1bb is 1")
     assert values(diary) == before | {"D.1.rated": "2"}
     diary.get_by_role("button", name="Clear 3 skipped answers").click()
     assert "D.1.events.2.urgency" not in values(diary)

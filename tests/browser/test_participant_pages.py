@@ -17,7 +17,7 @@ def test_a_scan_fills_both_boxes_and_typing_does_not(study, open_as):
     )
     expect(again).to_have_value("03000002")
     page.get_by_label("BE-DRI").check()
-    page.get_by_role("button", name="Enrol").click()
+    page.get_by_role("button", name="Enroll").click()
     expect(page.locator("h1")).to_have_text("Participant 03000002")
 
 
@@ -29,7 +29,7 @@ def test_medication_rows_are_added_and_removed(study, open_as):
         page.get_by_label("Kind").last.select_option("pain")
         page.get_by_role("button", name="Add a medication").click()
     page.get_by_role("button", name="Remove").first.click()
-    page.get_by_role("button", name="Save facts").click()
+    page.get_by_role("button", name="Save details").click()
     expect(page.get_by_role("status")).to_contain_text("saved")
     study.sister.refresh_from_db()
     assert study.sister.facts.discharge_medications == (Medication("Codeine", "pain"),)

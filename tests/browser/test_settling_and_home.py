@@ -17,7 +17,7 @@ def test_a_difference_after_an_omitted_day_is_settled_on_its_own_day(study, open
     page = open_as(study.manager)
     follow(page, str(entry))
     page.get_by_role("row", name="Day 2 (03/03/2005)").get_by_label("First entry").check()
-    place = "Day 4 (03/05/2005; day 3 in the second entry), Dd iii"
+    place = "Day 4 (03/05/2005; day 3 in the second entry), D4d iii"
     page.get_by_label(f"Another value for {place}").fill("4")
     press(page, "Settle the differences")
     says(page, place)

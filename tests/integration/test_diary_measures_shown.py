@@ -83,7 +83,7 @@ def test_change_is_from_her_latest_complete_valid_baseline(study, client_of):
     keyer = colleague(study)
     choosing.choose(Act(study.manager), later, keyer)
     said = change_on(client_of(keyer), study)
-    assert "Hidden until you finish your second entry of her diary" in said
+    assert "Hidden until you finish your second entry of the diary" in said
     assert not [told for told in ("21.0", "fewer", "threshold") if told in said]
     pictures = page(client_of(keyer), f"{study.be_dri.get_absolute_url()}diaries/")
     assert len(pictures.xpath("//svg[@role='img']")) == 1

@@ -38,7 +38,7 @@ def test_a_refusal_stores_nothing_and_keeps_the_typing(client):
     tab = Tab(client, F206_URL)
     assert tab.post(typing).status_code == 200
     assert typing.items() <= tab.fields.items()
-    assert "Day 3, event 2, Dc i: “7:25&quot;&gt;&lt;b&gt;” is not a time." in tab.text
+    assert "Day 3, event 2, D3c i: “7:25&quot;&gt;&lt;b&gt;” is not a time." in tab.text
     assert not Record.objects.exists()
     assert typing.items() <= Tab(client, F206_URL).fields.items()
 

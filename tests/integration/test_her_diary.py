@@ -60,7 +60,7 @@ def test_confirming_stores_a_complete_form_with_her_lines(study, client, record)
 def test_a_live_check_tells_what_each_line_becomes(client):
     said = Tab(client, NEW).type(fields_of(changed(week(), {"days.1.lines.3.voided": 40}))).json()
     assert said["asides"]["days.1.lines.2.void_time"] == "Accident: stress, from “sneezed”"
-    assert ["Verdict", "Eligible"] in said["summary"]
+    assert ["Eligibility", "Eligible"] in said["summary"]
     assert [(f["rule"], f["path"]) for f in said["findings"]] == [
         ("large-void", "days.1.lines.3.voided")
     ]

@@ -164,7 +164,7 @@ def test_no_value_of_another_site_or_of_a_hidden_form_is_shown(study):
     for document in (f13(), f13(B4=1)):
         assert "enrolled at your sites" in refusal(preview(study.stranger, [document]))
         assert "hidden from you" in refusal(preview(study.coordinator, [document]))
-        assert "may not enrol" in refusal(preview(study.admin, [document]))
+        assert "may not enroll" in refusal(preview(study.admin, [document]))
 
 
 def test_an_id_cannot_reach_another_form(study):

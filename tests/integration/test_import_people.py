@@ -53,7 +53,7 @@ def test_facts_left_out_stay_and_a_change_made_meanwhile_is_not_overwritten(stud
     plan = preview(study.coordinator, files)
     assert [each[1:] for each in plan.lines[0].alterations] == [("POP-Q stage", "1", "")]
     study.set_facts(study.sister, popq_stage=3)
-    with declined(match="changed her facts"):
+    with declined(match="changed the participant details"):
         committing.commit(study.coordinator, plan, "")
     store(study.coordinator, files)
     assert Participant.objects.values_list("popq_stage", "uds_pvr").get(trial="SISTEr") == (

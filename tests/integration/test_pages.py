@@ -110,7 +110,7 @@ def test_the_fault_page_needs_no_database(study, client_of):
 
 def test_refusals_say_why(study, client_of):
     client = client_of(study.investigator)
-    assert "may not enrol participants" in client.get("/participants/enrol/").text
+    assert "may not enroll participants" in client.get("/participants/enrol/").text
     assert "Page not found" in client.get("/nowhere/").text
     assert "UITN_ALLOWED_HOSTS" in client.get("/", headers={"host": "other.invalid"}).text
 
@@ -182,7 +182,7 @@ def test_a_diary_is_flagged_before_it_lapses_and_undetermined_after(study, clien
         good_until=timezone.localdate() - timedelta(1)
     )
     assert "Eligible until" not in client.get("/").text
-    assert "Her diary lapsed" in client.get(HER).text
+    assert "diary expired after" in client.get(HER).text
     assert listed(client.get("/participants/", {"standing": "eligible"})) == []
 
 

@@ -24,7 +24,7 @@ def test_randomized_but_not_eligible_shows_until_she_is_eligible(study, coordina
     assert not coordinator.get(FLAGGED).context["page"].rows
     study.set_facts(study.sister, randomized=date(2003, 3, 20))
     assert TrailEntry.objects.get(action=OVERRIDE).reason == "Set by a test"
-    assert "Standing: Undetermined. No F13" in words(coordinator.get(HER + "history/"))
+    assert "Eligibility: Undetermined. No F13" in words(coordinator.get(HER + "history/"))
     assert "Randomized, but not shown as eligible" in coordinator.get(HER).text
     listed = coordinator.get(FLAGGED)
     assert list(listed.context["page"].rows) == [study.sister]
@@ -78,7 +78,7 @@ def test_a_verdict_that_is_not_her_standing_is_qualified(study, coordinator):
     study.staff["J-D"].certifications.update(withdrawn_from=date(2003, 1, 1))
     study.recheck()
     for page in pages:
-        assert "Not counted: her standing is undetermined" in coordinator.get(page).text
+        assert "Not counted: eligibility is now “undetermined”" in coordinator.get(page).text
 
 
 @pytest.mark.parametrize(("slip", "now"), [(BAD_TALLY, "Waived"), (BIG_VOID, "Confirmed")])

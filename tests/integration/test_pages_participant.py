@@ -157,7 +157,7 @@ def test_a_concurrent_change_of_facts_is_kept(study, coordinator):
     opened = as_shown(coordinator.get(FACTS))
     study.set_facts(study.sister, popq_stage=3)
     told = coordinator.post(FACTS, opened | {"uds_pvr": "120"})
-    assert "someone changed her facts" in told.text
+    assert "someone changed the participant details" in told.text
     assert stored_facts() == Facts(popq_stage=3)
     coordinator.post(FACTS, as_shown(told))
     assert stored_facts() == Facts(popq_stage=3, uds_pvr=120)

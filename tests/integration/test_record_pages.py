@@ -47,7 +47,7 @@ def test_every_value_is_shown_at_its_item_now_and_as_a_version(study, client_of,
 def test_blank_zero_skipped_and_codes_read_differently(study, client_of):
     record = diary(study, {"D.1.pads": "", "D.1.bed": -9})
     page = client_of(study.coordinator).get(record.get_absolute_url())
-    assert at(page, "D.1.pads") == "Dd iii Pads blank"
+    assert at(page, "D.1.pads") == "D1d iii Pads blank"
     assert words(page).count("“Pads” is blank") == 2  # at the top, and in its day
     assert at(page, "D.1.diapers").endswith("Diapers 0")
     assert at(page, "D.1.bed").endswith("-9 Missing")
@@ -57,10 +57,11 @@ def test_blank_zero_skipped_and_codes_read_differently(study, client_of):
     assert f'href="{record.url("edit-form")}#item-D.1.pads"' in page.text
 
 
-def test_provisional_items_are_marked(study, client_of):
+def test_one_notice_names_the_provisional_items(study, client_of):
     page = client_of(study.manager).get(study.save(documents.f13()).record.get_absolute_url())
-    assert "provisional" in at(page, "B3a_1")
-    assert "provisional" not in at(page, "B1")
+    (notice,) = (line for line in page.text.splitlines() if "provisional" in line)
+    assert "B3a" in notice
+    assert "B1" not in notice
 
 
 @pytest.mark.parametrize(
@@ -179,9 +180,9 @@ def test_history_speaks_as_the_paper_does(study, client_of):
         "Reason Read again",
         "A3 · Date abstracted 03/15/2005 03/16/2005",
         "A4 · Staff member {} {}".format(*names),
-        "Day 1 (03/02/2005), event 2 (12:20 PM), Dc · Row removed Dc i Time = 12:20 PM;",
-        "Row removed Dc i Time = 12:20 PM; Dc ii Event = 1 (Void)",
-        "Day 2 (03/03/2005), event 4 (11:00 PM), Dc · Row added Dc i Time = 11:00 PM",
+        "Day 1 (03/02/2005), event 2 (12:20 PM), D1c · Row removed D1c i Time = 12:20 PM;",
+        "Row removed D1c i Time = 12:20 PM; D1c ii Event = 1 (Void)",
+        "Day 2 (03/03/2005), event 4 (11:00 PM), D2c · Row added D2c i Time = 11:00 PM",
         "Row moved day 3, event 3 day 3, event 1",
         "Row moved day 4, event 3 day 5, event 4",
     ):

@@ -100,7 +100,7 @@ def test_a_value_keyed_on_the_form_is_replaced_only_with_an_answer(study, client
         tab = correcting(client, record)
         tab.post(A_PAD, "complete")
         assert study.document(record)["D"][1]["pads"] == 11
-        assert "Day 2 (03/03/2005), Dd iii from 11 to 2" in tab.text
+        assert "Day 2 (03/03/2005), D2d iii from 11 to 2" in tab.text
         tab.post(answering(tab, "Her page says 2"), "complete")
         assert [day["pads"] for day in study.document(record)["D"][:2]] == [3, 2]
     assert "Her page says 2" in client.get(record.url("her-diary")).text

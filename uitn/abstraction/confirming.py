@@ -31,7 +31,7 @@ from uitn.registry.roles import Right
 class StaleDiary(Declined):
     def __init__(self, version: int, differences: list[Difference]) -> None:
         self.version, self.differences = version, differences
-        super().__init__("Her diary, or its form, has been changed since you opened it.")
+        super().__init__("The patient's diary, or its form, has been changed since you opened it.")
 
 
 def version_of(record: Record, source: Source | None) -> int:

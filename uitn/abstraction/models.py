@@ -11,10 +11,18 @@ from uitn.crf.conditions import Is, IsGiven
 from uitn.crf.fields import Heading, Options, Rows
 from uitn.crf.models import ItemModel, Row
 from uitn.diary.codes import ACCIDENT_TYPES, LEAK_SCALE, REASONS, URGENCY_SCALE, WINDOW_DAYS
+from uitn.diary.guidance import ACCIDENT_TYPE
 from uitn.records.models import Record
 
 WHY_NOT_VALID = dict(enumerate(REASONS.values(), 1))
 ANOTHER_REASON = max(WHY_NOT_VALID)
+
+
+_TIMES = (
+    "Key the time on the line and day where the patient wrote it. One that falls after midnight is"
+    " moved to the next day for you.\n"
+    "The same time in both columns makes one dual event. Two different times make two events."
+)
 
 
 def _optional(**options: Unpack[Options]) -> Options:
@@ -27,7 +35,7 @@ class PatientDiary(ItemModel):
     revision = models.PositiveIntegerField(default=0)
     origins = models.JSONField(default=dict, help_text="Each event's line, both by id.")
 
-    section_days = Heading("D", "Her diary", help="Key each line as she wrote it.")
+    section_days = Heading("D", "Patient's diary", help="Key each line as the patient wrote it.")
     day_rows = Rows(
         "days",
         "Days",
@@ -83,8 +91,12 @@ class KeptDay(Row):
 class Line(Row):
     day = models.ForeignKey(KeptDay, models.PROTECT, related_name="lines")
 
-    void_time = fields.time("void_time", "Void time", **_optional(strike_is_blank=True))
-    accident_time = fields.time("accident_time", "Accident time", **_optional(strike_is_blank=True))
+    void_time = fields.time(
+        "void_time", "Void time", **_optional(strike_is_blank=True, guidance=_TIMES)
+    )
+    accident_time = fields.time(
+        "accident_time", "Accident time", **_optional(strike_is_blank=True, guidance=_TIMES)
+    )
     urgency = fields.code("urgency", "Urgency", URGENCY_SCALE, **_optional(strike_is_blank=True))
     voided = fields.amount_as_written(
         "voided", "Amount voided", **_optional(strike_is_blank=True, help="Ounces, or 250 ml.")
@@ -107,6 +119,7 @@ class Line(Row):
         asked=IsGiven("reason"),
         strike_is_blank=True,
         help="Leave it blank to take the suggestion.",
+        guidance=ACCIDENT_TYPE,
     )
 
 

@@ -78,7 +78,7 @@ class DiaryScreen(FormScreen):
         if self.fields.get(ACTION, "save") != "save":
             return super().post(request)
         self._keep(self.ticket or self._new_ticket(None), drafts.LAST_REVISION)
-        messages.info(request, "Her diary is kept as a draft. Only confirming it stores the form.")
+        messages.info(request, "The diary is kept as a draft. Only confirming it stores the form.")
         return redirect(self.participant)
 
     def store_in_place(self, typing: Typing, ticket: Ticket) -> dict[str, Any]:

@@ -93,4 +93,4 @@ def summary(proposed: Proposed) -> Iterator[tuple[str, str]]:
     meanings = (form.group.item(name).meaning(form[name]) for name in ("validity", "why_invalid"))
     yield "Diary", ": ".join(filter(None, meanings))
     if checked.verdict:
-        yield "Verdict", checked.verdict.eligibility.label
+        yield "Eligibility", checked.verdict.eligibility.label

@@ -130,7 +130,7 @@ def enrol_participant(request: HttpRequest, body: Enrolment) -> Any:
     user, earlier = account(request, Right.KEY), None
     site = visibility.visible_sites(user, Right.KEY).filter(code=body.site).first()
     if site is None:
-        raise invalid({"site": "This is not the code of a site at which you may enrol."})
+        raise invalid({"site": "This is not the code of a site at which you may enroll."})
     if body.screened_before_as:
         hers = visibility.visible_participants(user)
         if not (earlier := hers.filter(study_id=body.screened_before_as).first()):

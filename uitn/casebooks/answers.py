@@ -8,10 +8,10 @@ from typing import Any
 from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import Flowable, KeepTogether, Paragraph
 
-from uitn.casebooks.numbering import on_paper
 from uitn.casebooks.pages import BODY, SMALL, SPACED, bold, heading, table, typed
 from uitn.crf import kinds
 from uitn.crf.items import Item, printed_number
+from uitn.crf.numbering import on_paper
 from uitn.printing.lettering import PLAIN, WASH, markup, muted
 from uitn.review.sheet import Cell, Row, Rows, Run, Sheet, in_words
 

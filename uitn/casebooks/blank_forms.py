@@ -9,7 +9,6 @@ from typing import IO, Any
 from reportlab.platypus import Flowable, KeepTogether, PageBreak, Paragraph
 
 from uitn.casebooks import pages
-from uitn.casebooks.numbering import on_paper
 from uitn.casebooks.pages import BODY, SMALL, SPACED, bold, heading, table
 from uitn.casebooks.papers import LETTER
 from uitn.crf import kinds
@@ -17,6 +16,7 @@ from uitn.crf.catalogue import FormSpec
 from uitn.crf.codes import MEANINGS
 from uitn.crf.conditions import Condition
 from uitn.crf.items import Group, Item, Member, Segment, printed_number
+from uitn.crf.numbering import on_paper
 from uitn.exporting.codebook import Chapter, chapters
 from uitn.exporting.layout import Table, form_tables
 from uitn.printing.lettering import ACCENT, MUTED, WASH, markup, muted

@@ -39,6 +39,7 @@ from uitn.review.queries.visibility import visible_queries
 from uitn.review.sheet import Sheet
 from uitn.sources.visibility import visible_documents
 from uitn.web.filters import day, moment
+from uitn.web.words import worded
 
 _READING = (
     f"Item numbers are those of the paper. {MISSING} means “{MEANINGS[MISSING].lower()}”, and"
@@ -102,7 +103,7 @@ class _Book:
         yield "Enrolled", moment(her.enrolled_at)
         if sees_standing(self.reader, her):
             verdict = her.standing.today
-            yield "Eligibility", f"{verdict.eligibility.capitalize()}. {verdict.reason}"
+            yield "Eligibility", f"{verdict.eligibility.capitalize()}. {worded(verdict.reason)}"
         yield from values_shown(her.facts.as_data())
         compared = comparison(self.reader, her) if with_change else None
         if compared and compared.change:

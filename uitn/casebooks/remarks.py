@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 
+from django.utils.text import capfirst
 from reportlab.platypus import Flowable, Paragraph
 
-from uitn.casebooks.numbering import on_paper
 from uitn.casebooks.pages import INDENTED, SPACED, bold, heading, typed
 from uitn.monitoring.models import Audit, AuditState
 from uitn.pages.audit.entries import Shown
@@ -16,6 +16,7 @@ from uitn.records.seals import Signature
 from uitn.review.queries.models import Query
 from uitn.sources.models import SourceDocument
 from uitn.web.filters import moment
+from uitn.web.words import worded
 
 _AUDIT_STATES = {
     AuditState.WAITING: "Drawn for audit, and not yet compared with its source",
@@ -39,8 +40,7 @@ def _deed(what: str, who: object, when: datetime | None) -> str:
 
 def findings(found: Iterable[StoredFinding]) -> Iterator[Flowable]:
     for each in found:
-        place, colon, words = each.message.partition(": ")
-        message = typed(on_paper(place, place) + colon + words)
+        message = typed(worded(each.message))
         state = each.acceptance or "open"
         yield Paragraph(f"{bold(f'{each.severity.capitalize()}, {state}.')} {message}", SPACED)
         if each.acceptance:
@@ -50,7 +50,7 @@ def findings(found: Iterable[StoredFinding]) -> Iterator[Flowable]:
 
 def queries(found: Iterable[Query]) -> Iterator[Flowable]:
     for query in found:
-        where = markup(on_paper(query.where, query.where))
+        where = markup(query.where)
         yield Paragraph(f"{bold(f'{query}, {query.state}.')} {where}", SPACED)
         for step in query.thread.all():
             said = [_deed(step.move.capitalize(), step.by, step.at), typed(step.text)]
@@ -86,22 +86,17 @@ def documents(found: Iterable[SourceDocument]) -> Iterator[Flowable]:
 
 
 def _change(label: str, old: str, new: str) -> Flowable:
-    if label.endswith(("Row added", "Row removed")):  # Its values come with their numbers.
-        old, new = on_paper(old, label), on_paper(new, label)
-    elif label.endswith(" · Finding"):  # It quotes the message, which begins with the place.
-        number = f", {label.removesuffix(' · Finding').rpartition(', ')[2]}: "
-        old = old.replace(number, on_paper(number, label), 1)
     was = f"{muted('was')} {typed(old)}" if old else ""
     now = f"{muted('now')} {typed(new) or muted('blank')}"
-    return Paragraph(f"{markup(on_paper(label, label))}: {was} {now}", INDENTED)
+    return Paragraph(f"{markup(worded(label))}: {was} {now}", INDENTED)
 
 
 def entries(found: Iterable[Shown]) -> Iterator[Flowable]:
     for each in found:
         entry = each.entry
-        what = entry.action[:1].upper() + entry.action[1:]
+        what = str(capfirst(worded(entry.action)))
         if entry.subject not in _WITH_VALUES:
-            what += f" ({on_paper(entry.subject_name, entry.subject_name)})"
+            what += f" ({worded(entry.subject_name)})"
         said = _deed(what, entry.username or "the system", entry.at)
         version = f", version {entry.version}" if entry.version else ""
         said += f" {muted(markup(f'(via {entry.via}{version}, entry {entry.pk})'))}"

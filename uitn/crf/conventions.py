@@ -18,10 +18,10 @@ SEVERITIES = {
 RULINGS = (
     "A data manager can waive an error, with a reason, when the paper cannot be mended."
     " The form can then be completed, and the waiver is reported.",
-    "A form is never deleted. It is voided with a reason, and then counts for no rule or verdict.",
+    "A form is never deleted. It is voided with a reason, and then counts for nothing.",
     "To stop waiting for an expected form, mark it not done and say why.",
     "A complete form keeps its answers and its status when a later check finds fault."
-    " It is reported, and the verdict follows it.",
+    " It is reported, and eligibility follows it.",
 )
 
 

@@ -52,6 +52,7 @@ class Options(SpecialCodes, total=False):
     offered_from: str
     provisional: bool
     ruling: str
+    guidance: str
 
 
 MAY_BE_MISSING: SpecialCodes = {"special": (MISSING,)}

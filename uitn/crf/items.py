@@ -65,6 +65,7 @@ class Item:
     provisional: bool = False
     ruling: str = ""
     confirmed: bool = False  # It was provisional, and has been checked against the paper.
+    guidance: str = ""  # what the guide tells the abstractor; a line for each point
 
     @cached_property
     def read(self) -> Callable[[str], Value | None]:

@@ -24,6 +24,12 @@ class Layout:
     def wording_name(self) -> str:
         return self.wording.name(self.code)
 
+    @property
+    def provisional(self) -> list[str]:
+        """The numbers of the items whose wording has not been checked against the paper."""
+        items = (item for group in self.root.walk() for item in group.items)
+        return list(dict.fromkeys(item.number for item in items if item.provisional))
+
 
 def build_layout(code: str, model: type[models.Model], wording: Wording) -> Layout:
     layout = Layout(code, wording, Group(model), [])

@@ -94,15 +94,15 @@ def _conventions() -> Iterator[str]:
     )
     yield "## Skips"
     yield _SKIPS
-    yield "## Facts about a participant"
+    yield "## Participant details"
     yield (
-        "Rules also read these facts. A rule that needs an unknown one raises nothing, unless it"
-        " is a pending rule that waits for that fact."
+        "Rules also read these details. A rule that needs an unknown one raises nothing, unless it"
+        " is a pending rule that waits for it."
     )
     facts = [(f"`{item.key}`", item.label, item.help) for item in FACT_ITEMS.values()]
     kinds = f"Each has a name and a kind: {_typed(MEDICATION_KINDS)}."
     facts.append((f"`{MEDICATIONS}`", "Discharge medications", kinds))
-    yield _table(("Key", "Fact", "Notes"), facts)
+    yield _table(("Key", "Detail", "Notes"), facts)
     yield "## Changing provisional wording"
     yield _OVERRIDING
     yield "## Rules of every form"
@@ -122,7 +122,7 @@ def _form(form: FormEntry) -> Iterator[str]:
         f" Its activity is dated by {', or else '.join(form.activity)}."
     )
     if form.verdict:
-        yield f"**Verdict.** {form.verdict}"
+        yield f"**Eligibility.** {form.verdict}"
     for section in form.sections:
         yield f"### {form.code} section {section.letter}: {section.title}"
         head = ("Item", "Key", "Label", "Values", "Asked when", "Required", "Notes")

@@ -5,6 +5,7 @@ from uitn.crf.codes import MISSING, STRUCK, YES
 from uitn.crf.conditions import Is
 from uitn.crf.fields import MAY_BE_MISSING, Rows
 from uitn.crf.models import Row
+from uitn.diary import guidance
 from uitn.diary.codes import (
     ACCIDENT,
     ACCIDENT_TYPES,
@@ -18,8 +19,12 @@ from uitn.diary.codes import (
 
 
 class Drink(Row):
-    time = fields.time("time", "Time", number="{} i", **MAY_BE_MISSING)
-    ounces = fields.ounces("oz", "Volume", number="{} ii", **MAY_BE_MISSING)
+    time = fields.time(
+        "time", "Time", number="{} i", guidance=guidance.DRINK_TIME, **MAY_BE_MISSING
+    )
+    ounces = fields.ounces(
+        "oz", "Volume", number="{} ii", guidance=guidance.DRINK_VOLUME, **MAY_BE_MISSING
+    )
 
     class Meta(Row.Meta):
         abstract = True
@@ -27,36 +32,57 @@ class Drink(Row):
 
 class Day(Row):
     date = fields.date("date", "Date", number="Da", offered_from="first_valid_day")
-    measured = fields.yes_no("measured", "Output measured?", number="Dba")
-    rated = fields.yes_no("rated", "Urgency rated?", number="Dbb")
+    measured = fields.yes_no(
+        "measured", "Output measured?", number="Dba", guidance=guidance.MEASURED
+    )
+    rated = fields.yes_no("rated", "Urgency rated?", number="Dbb", guidance=guidance.RATED)
 
     event_rows = Rows("events", "Voids and accidents", "events", "event", "Dc", required=False)
 
-    wake_time = fields.time("wake", "Wake time", number="Dd i", **MAY_BE_MISSING)
-    bedtime = fields.time("bed", "Bedtime", number="Dd ii", **MAY_BE_MISSING)
-    pads = fields.count("pads", "Pads", number="Dd iii", **MAY_BE_MISSING)
-    diapers = fields.count("diapers", "Diapers", number="Dd iv", **MAY_BE_MISSING)
+    wake_time = fields.time(
+        "wake", "Wake time", number="Dd i", guidance=guidance.WAKE_AND_BED, **MAY_BE_MISSING
+    )
+    bedtime = fields.time(
+        "bed", "Bedtime", number="Dd ii", guidance=guidance.WAKE_AND_BED, **MAY_BE_MISSING
+    )
+    pads = fields.count("pads", "Pads", number="Dd iii", guidance=guidance.PADS, **MAY_BE_MISSING)
+    diapers = fields.count(
+        "diapers", "Diapers", number="Dd iv", guidance=guidance.PADS, **MAY_BE_MISSING
+    )
 
-    urge = fields.count("urge", "Urge", number="De i", lead="Accidents, as tallied on the paper")
-    stress = fields.count("stress", "Stress", number="De ii")
-    other = fields.count("other", "Other", number="De iii")
-    unclassified = fields.count("unclassified", "Unclassified", number="De iv")
-    total = fields.count("total", "Total", number="De v")
+    urge = fields.count(
+        "urge",
+        "Urge",
+        number="De i",
+        guidance=guidance.TALLY,
+        lead="Accidents, as tallied on the paper",
+    )
+    stress = fields.count("stress", "Stress", number="De ii", guidance=guidance.TALLY)
+    other = fields.count("other", "Other", number="De iii", guidance=guidance.TALLY)
+    unclassified = fields.count(
+        "unclassified", "Unclassified", number="De iv", guidance=guidance.TALLY
+    )
+    total = fields.count("total", "Total", number="De v", guidance=guidance.TALLY)
 
     class Meta(Row.Meta):
         abstract = True
 
 
 class Event(Row):
-    time = fields.time("time", "Time", number="Dc i", **MAY_BE_MISSING)
+    time = fields.time("time", "Time", number="Dc i", guidance=guidance.TIME, **MAY_BE_MISSING)
     type = fields.code(
-        "type", "Event", {VOID: "Void", ACCIDENT: "Accident", DUAL: "Both"}, number="Dc ii"
+        "type",
+        "Event",
+        {VOID: "Void", ACCIDENT: "Accident", DUAL: "Both"},
+        number="Dc ii",
+        guidance=guidance.EVENT,
     )
     urgency = fields.code(
         "urgency",
         "Urgency",
         URGENCY_SCALE,
         number="Dc iii",
+        guidance=guidance.URGENCY,
         asked=Is("rated", YES),
         special=(MISSING,),
         missing_when_skipped=True,
@@ -67,6 +93,7 @@ class Event(Row):
         "voided",
         "Amount voided",
         number="Dc iv",
+        guidance=guidance.VOIDED,
         asked=Is("measured", YES) & Is("type", *VOIDS),
         special=(MISSING, STRUCK),
         missing_when_skipped=True,
@@ -79,6 +106,7 @@ class Event(Row):
         "Amount leaked",
         LEAK_SCALE,
         number="Dc v",
+        guidance=guidance.LEAKED,
         asked=Is("type", *ACCIDENTS),
         special=(MISSING, STRUCK),
         struck=Is("type", VOID),
@@ -88,6 +116,7 @@ class Event(Row):
         "Type of accident",
         ACCIDENT_TYPES,
         number="Dc vi",
+        guidance=guidance.ACCIDENT_TYPE,
         help="Other also covers an accident whose type cannot be told from her note.",
         asked=Is("type", *ACCIDENTS),
         special=(MISSING, STRUCK),

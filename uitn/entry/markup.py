@@ -18,13 +18,10 @@ from uitn.crf.answers import Answers
 from uitn.crf.facts import Facts
 from uitn.crf.items import Group, Item, Member, Segment, printed_number
 from uitn.crf.layout import Layout
+from uitn.crf.numbering import on_paper
 from uitn.entry.fields import STAFF
 from uitn.entry.notes import Assessment, Note
 from uitn.entry.remarks import Remark, Remarks
-
-_PROVISIONAL = (
-    ' <span class="provisional" title="Not checked against the printed form">provisional</span>'
-)
 
 
 @dataclass
@@ -83,7 +80,8 @@ class Markup:
         if not self.remarks or (place.prefix and not place.text("id")):
             return False
         found = self.remarks.get((place.text("id"), member.key if member else ""), ())
-        place.remarks += [(member.number if member else "This row", each) for each in found]
+        about = on_paper(member.number, place.prefix) if member else "This row"
+        place.remarks += [(about, each) for each in found]
         return bool(found)
 
     def _input(self, item: Item, place: _Place, naming: str) -> str:
@@ -106,7 +104,8 @@ class Markup:
         )
 
     def _cell(self, item: Item, place: _Place) -> str:
-        name = escape(place.name + f"{printed_number(item)} {item.label}".lstrip())
+        number = on_paper(printed_number(item), place.prefix)
+        name = escape(place.name + f"{number} {item.label}".lstrip())
         return self._input(item, place, f'aria-label="{name}"')
 
     def _note(self, place: _Place) -> str:
@@ -138,8 +137,8 @@ class Markup:
         hint = ". ".join(filter(None, (self._prompt(item), _choices(item), item.help)))
         return (
             f'{lead}<div class="item line{" skipped" if form.skipped(item) else ""}">'
-            f'<label for="item-{key}">{_number(item)} <span>{escape(item.label)}'
-            f"{_PROVISIONAL if item.provisional else ''}</span></label>"
+            f'<label for="item-{key}">{_number(item, form)} <span>{escape(item.label)}'
+            "</span></label>"
             f'<div class="answer">{control}{self._staff_choice(item)}</div>'
             f'<div class="about" id="about-{key}">{self._note(form)}'
             f'<div class="hint">{escape(hint)}</div></div>{self._remarks(form)}</div>'
@@ -176,14 +175,14 @@ class Markup:
         if segment.group.segments:
             body = f'<div class="rows">{rows}</div>'
         else:
-            body = (
-                f'<table class="grid">{_heads(segment)}<tbody class="rows">{rows}</tbody></table>'
-            )
+            heads = _heads(segment, place)
+            body = f'<table class="grid">{heads}<tbody class="rows">{rows}</tbody></table>'
         more = f"a {escape(segment.row_label)}" if segment.group.segments else "rows"
         heading = "h4" if place.prefix else "h3"
         return (
             f'<div class="segment{" skipped" if place.skipped(segment) else ""}" id="item-{path}">'
-            f'<div class="segment-head line"><{heading}>{_number(segment)} {escape(segment.label)}'
+            f'<div class="segment-head line"><{heading}>{_number(segment, place)}'
+            f" {escape(segment.label)}"
             f'</{heading}><div class="about">{note}<div class="hint">{escape(segment.help)}</div>'
             f'</div></div>{remarks}{body}<button class="add-rows btn btn-plain btn-sm"'
             f' name="_action" value="add:{path}">Add {more}</button></div>'
@@ -220,7 +219,7 @@ class Markup:
             items = [member for member in members if isinstance(member, Item)]
             if items:
                 cells = "".join(
-                    f'<label class="{"opens" if item.lead else ""}"><span>{_number(item)}'
+                    f'<label class="{"opens" if item.lead else ""}"><span>{_number(item, row)}'
                     f" {escape(item.label)}</span><span>{self._cell(item, row)}</span></label>"
                     for item in items
                 )
@@ -242,8 +241,9 @@ def _blank(row: Mapping[str, Any]) -> bool:
     return all(all(map(_blank, v)) if isinstance(v, list) else not v for v in values)
 
 
-def _number(member: Member) -> str:
-    return f'<b class="number">{escape(printed_number(member).split(" (")[0])}</b>'
+def _number(member: Member, place: _Place) -> str:
+    number = on_paper(printed_number(member).split(" (")[0], place.prefix)
+    return f'<b class="number">{escape(number)}</b>'
 
 
 def _choices(item: Item) -> str:
@@ -260,10 +260,10 @@ def _room_for_meaning(item: Item) -> str:
     return " wordy" if longest > 10 else " worded" if longest else ""
 
 
-def _heads(segment: Segment) -> str:
+def _heads(segment: Segment, place: _Place) -> str:
     columns = "".join(
         f'<th scope="col" class="kind-{item.kind.name}{_room_for_meaning(item)}">'
-        f"{_number(item)} {escape(item.label)}</th>"
+        f"{_number(item, place)} {escape(item.label)}</th>"
         for item in segment.group.items
     )
     return (

@@ -6,8 +6,10 @@ from typing import Any
 
 from uitn.crf.answers import Answers
 from uitn.crf.findings import Finding, Severity
+from uitn.crf.numbering import on_paper
 from uitn.crf.staff import Person, Staffing
 from uitn.records.findings import Ledger
+from uitn.web.words import worded
 
 
 @dataclass(frozen=True)
@@ -21,15 +23,26 @@ class Note:
     def blocks(self) -> bool:
         return self.state in (Severity.REFUSED, Severity.ERROR, Severity.WARNING)
 
-    def as_data(self) -> dict[str, Any]:
+    @property
+    def _text(self) -> str:
+        return worded(self.finding.text, self.finding.path)
+
+    @property
+    def message(self) -> str:
+        """Numbered by its path, since day 3 of the patient's diary need not be the form's."""
         finding = self.finding
+        place = finding.answers.place(finding.key)
+        return f"{on_paper(place, finding.path)}: {self._text}"
+
+    def as_data(self) -> dict[str, Any]:
+        finding, text = self.finding, self._text
         awaited = finding.answers.group.by_name.get(finding.awaits)
         return {
             "path": finding.path,
             "rule": finding.rule,
             "state": self.state,
-            "message": finding.message,
-            "text": finding.text[:1].upper() + finding.text[1:],
+            "message": self.message,
+            "text": text[:1].upper() + text[1:],
             "awaits": finding.answers.prefix + awaited.key if awaited else None,
             "evidence": [row.prefix + row.group.items[0].key for row in finding.evidence],
         }

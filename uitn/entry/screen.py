@@ -352,6 +352,7 @@ class Screen(View, ABC):
             "participant": self.participant,
             "spec": self.spec,
             "wording_name": self.layout.wording_name,
+            "provisional": self.layout.provisional,
             "address": self._address,
             "typing": typing,
             # She may put back the value that a reason was typed for.

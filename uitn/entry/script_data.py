@@ -30,6 +30,8 @@ def _member(member: Member, group: Group) -> dict[str, Any]:
         "kind": member.kind.name,
         "optional": member.required is False,
         "hint": member.kind.hint,
+        "guidance": member.guidance.splitlines(),
+        "provisional": member.provisional,
         "unit": member.kind.unit,
         "codes": member.kind.codes,
         "special": special,

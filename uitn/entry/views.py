@@ -36,6 +36,7 @@ from uitn.records.visibility import require_sight, visible_records
 from uitn.registry.roles import Right
 from uitn.web.lookups import participant_or_404, record_or_404, spec_or_404
 from uitn.web.notices import IMPERSONAL
+from uitn.web.words import worded
 
 REOPEN, OVERRULE = fields.REOPEN, fields.OVERRULE
 
@@ -136,7 +137,7 @@ class FormScreen(Screen):
         try:
             record = self._save(typing).record
         except Refused as refused:
-            return {"refused": f"Not saved. {refused.refusals[0].message}"}
+            return {"refused": f"Not saved. {worded(refused.refusals[0].message)}"}
         except Declined:
             return super().store_in_place(typing, ticket)
         if record.finished:  # It was completed meanwhile, which this page does not show.

@@ -10,6 +10,7 @@ from typing import IO, Any, NamedTuple
 from uitn.crf import catalogue
 from uitn.crf.facts import FACT_ITEMS, MEDICATIONS
 from uitn.crf.items import Group, Item
+from uitn.crf.numbering import on_paper
 from uitn.crf.unreadable import Unreadable
 from uitn.freezes.changes import COLUMNS, KINDS, Change
 
@@ -63,7 +64,8 @@ def _in_a_form(change: Change) -> tuple[str, str, str]:
     for key in steps:
         member = group.by_key[key]
         if isinstance(member, Item):
-            label = " ".join(dict.fromkeys(filter(None, (member.number, member.label))))
+            printed = on_paper(member.number, change["path"])
+            label = " ".join(dict.fromkeys(filter(None, (printed, member.label))))
             return ", ".join([*words, label]), _value(sides[0], member), _value(sides[1], member)
         if (number := next(steps, None)) is None:
             return ", ".join([*words, member.label]), _value(sides[0]), _value(sides[1])

@@ -15,6 +15,7 @@ from uitn.crf.catalogue import FormSpec
 from uitn.crf.codes import STRUCK
 from uitn.crf.document import rules as reading_rules
 from uitn.crf.findings import Finding, Severity
+from uitn.crf.numbering import on_paper, renumbered
 from uitn.crf.row_naming import as_place
 from uitn.crf.rules import counted
 from uitn.crf.typed import Document
@@ -273,7 +274,7 @@ def _values(form: Answers) -> list[tuple[str, str]]:
         if (value := form.stored.get(item.name)) is not None
     ]
     return own + [
-        (f"{row.segment.number} {as_place(*row.row_names)}", _row_values(row))
+        (f"{on_paper(row.segment.number, row.prefix)} {as_place(*row.row_names)}", _row_values(row))
         for row in form.walk()
         if row.segment
     ]
@@ -289,7 +290,7 @@ def _erased(difference: Difference) -> int:
 
 def _alteration(incoming: Incoming, difference: Difference) -> Alteration:
     item, left, right = difference.item, difference.left, difference.right
-    where = difference.place_against("the file")
+    where = renumbered(difference.place_against("the file"))
     if item and right:
         old, new = difference.left_shown, difference.right_shown
         place = incoming.place_of(right.prefix + item.key)

@@ -155,7 +155,7 @@ def plan_change(
         return
     randomizes = facts.randomized not in (None, old.randomized)
     if lock or (randomizes and not visibility.sees_standing(user, her)):
-        line.refuse(lock or "Her standing is hidden from you, so you cannot randomize her.")
+        line.refuse(lock or "Her eligibility is hidden from you, so you cannot randomize her.")
         return
     line.compare(incoming, _shown(old), _shown(facts))
     if facts.discharge_medications:  # A list that is emptied has been counted, as one value.

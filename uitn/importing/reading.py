@@ -76,7 +76,7 @@ def _forms(sources: Sources, name: str, text: str) -> Iterator[Incoming]:
         with_facts |= bool(found.document.get("participant"))
         yield _incoming(found.document, Place(name, found.place), found.fault)
     if with_facts:
-        said = "The facts inside a document are not imported. Give them in a participants table."
+        said = "Participant details in a document are not imported. Use a participants table."
         sources.notes.append(Fault(Place(name), said))
 
 

@@ -44,7 +44,7 @@ def _importer(request: HttpRequest) -> Account:
 
 def _templates(user: Account) -> list[tuple[str, str]]:
     keyed = [(spec.slug, f"{spec.code} {spec.title}") for spec in catalogue.forms.values()]
-    clinical = [("participants", "Participants and their facts"), *keyed]
+    clinical = [("participants", "Participants and their details"), *keyed]
     staff = [("staff", "Staff and certifications")]
     return clinical * user.may(Right.KEY) + staff * user.may(Right.ADMINISTER)
 

@@ -158,7 +158,7 @@ def edit_facts(request: HttpRequest, study_id: str) -> HttpResponse:
         else:
             changed = facts != her.facts
             news = (
-                "Her facts are saved, and her forms rechecked." if changed else "Nothing changed."
+                "The details are saved, and the forms rechecked." if changed else "Nothing changed."
             )
             messages.success(request, news)
             return redirect(her)

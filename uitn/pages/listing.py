@@ -40,7 +40,9 @@ class Filters(forms.Form):
     q = ReadField(read_part_of_id, label="Study ID, or part of one", required=False)
     site = forms.ChoiceField(required=False)
     trial = forms.ChoiceField(choices=ANY + Trial.choices, required=False)
-    standing = forms.ChoiceField(choices=ANY + Eligibility.choices, required=False)
+    standing = forms.ChoiceField(
+        label="Eligibility", choices=ANY + Eligibility.choices, required=False
+    )
     randomized = forms.ChoiceField(
         choices=[*ANY, ("not-eligible", "Not shown as eligible")], required=False
     )

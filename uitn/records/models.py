@@ -244,7 +244,8 @@ class Standing(models.Model):
 
     def on(self, day: date) -> catalogue.Verdict:
         if self.good_until and self.good_until < day:
-            reason = f"Her diary lapsed after {show_date(self.good_until)}; she must repeat it."
+            last = show_date(self.good_until)
+            reason = f"The patient's diary expired after {last}; she must repeat it."
             return catalogue.Verdict(Eligibility.UNDETERMINED, reason)
         if self.recheck_owed and self.eligibility == Eligibility.ELIGIBLE:
             reason = "The participant's forms are waiting to be rechecked."

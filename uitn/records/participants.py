@@ -99,11 +99,13 @@ def set_facts(
         if old == facts:
             return participant
         if based_on not in (None, old):
-            raise Declined("Someone has changed her facts since you opened this page.")
+            raise Declined(
+                "Someone has changed the participant details since you opened this page."
+            )
         newly_randomized = facts.randomized not in (None, old.randomized)
         if newly_randomized and not sees_standing(actor(act), participant):
             raise Declined(
-                "Randomizing is checked against her standing, which is hidden from you until you"
+                "Randomizing is checked against eligibility, which is hidden from you until you"
                 " have keyed the second entry. Key that first, or ask a colleague."
             )
         participant.facts = facts

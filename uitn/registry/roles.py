@@ -29,7 +29,7 @@ class Right(Enum):
     """Each is the words for a refusal, and the roles that hold it."""
 
     SEE = ("see clinical data", _CLINICAL)
-    KEY = ("enrol participants or key their data", _KEYERS)
+    KEY = ("enroll participants or key their data", _KEYERS)
     MANAGE = ("do a data manager's work", (Role.DATA_MANAGER,))
     SIGN = ("sign forms", (Role.INVESTIGATOR,))
     SEE_CERTIFICATIONS = ("see certifications", tuple(Role))

@@ -9,9 +9,11 @@ from uitn.audit.models import Change, TrailEntry
 from uitn.crf.answers import Answers
 from uitn.crf.items import Item, Segment, printed_number
 from uitn.crf.layout import Layout
+from uitn.crf.numbering import on_paper
 from uitn.records.history import ACCEPTANCE, STAFF, STATUS
 from uitn.registry.models import Staff
 from uitn.review.sheet import in_words
+from uitn.web.words import worded
 
 _AFTER_ITEMS = (10_000,)
 
@@ -55,10 +57,11 @@ def place_and_label(layout: Layout, change: Change) -> tuple[str, str]:
     if change.key == STATUS and not change.row:
         return "", "Status"
     answers, key = _locate(layout, change.path.removeprefix(STAFF))
+    place = _place(answers, key, None)
     if change.key.startswith((ACCEPTANCE, STAFF)):
-        return answers.place(key), "Staff member" if change.key.startswith(STAFF) else "Finding"
+        return place, "Staff member" if change.key.startswith(STAFF) else "Finding"
     member = answers.group.by_key[key]
-    return answers.place(key), member.label if isinstance(member, Item) else "Rows, in order"
+    return place, member.label if isinstance(member, Item) else "Rows, in order"
 
 
 def _shown(item: Item, canonical: Any) -> list[str]:
@@ -71,7 +74,7 @@ def _name(row: Answers) -> str:
 
 def _row_line(row: Answers, happened: str, name: str | None) -> Line:
     assert row.segment is not None
-    place = f"{name or _name(row).capitalize()}, {row.segment.number}"
+    place = f"{name or _name(row).capitalize()}, {on_paper(row.segment.number, row.prefix)}"
     return Line(row.order(""), place, f"Row {happened}", nothing="")
 
 
@@ -106,7 +109,9 @@ def _moves(
 
 def _place(answers: Answers, key: str, row_name: str | None) -> str:
     member = answers.group.by_key.get(key)
-    return f"{row_name}, {member.number}" if row_name and member else answers.place(key)
+    if member is None or not answers.row_names:
+        return answers.place(key)
+    return f"{row_name or _name(answers).capitalize()}, {on_paper(member.number, answers.prefix)}"
 
 
 def _other_line(
@@ -119,7 +124,8 @@ def _other_line(
         return Line((*_AFTER_ITEMS, 1), "", "Status", old, new, "")
     if change.key.startswith(ACCEPTANCE):
         answers, key = _locate(layout, change.path)
-        return Line(_AFTER_ITEMS, _place(answers, key, row_name), "Finding", sides[0], sides[1])
+        said = [worded(message) for message in sides[0]]
+        return Line(_AFTER_ITEMS, _place(answers, key, row_name), "Finding", said, sides[1])
     if change.key.startswith(STAFF):
         answers, key = _locate(layout, change.key.removeprefix(STAFF))
         old, new = ([people[person] for person in side] for side in sides)
@@ -156,7 +162,7 @@ def lines_of(
             continue
         old, new = _shown(item, change.old), _shown(item, change.new)
         if line := whole.get(change.row):
-            name = f"{printed_number(item)} {item.label}".lstrip()
+            name = f"{on_paper(printed_number(item), change.path)} {item.label}".lstrip()
             line.old += [f"{name} = {value}" for value in old]
             line.new += [f"{name} = {value}" for value in new]
         else:

@@ -139,7 +139,7 @@ def move(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> HttpRespon
         typed = form.cleaned_data["target"]
         target = visible_participants(account(request)).filter(study_id=typed).first()
         if target is None:
-            raise Declined(f"No participant has the ID {typed}. Check it, or enrol her first.")
+            raise Declined(f"No participant has the ID {typed}. Check it, or enroll her first.")
         moved = corrections.move_form(act, record, target, version)
         messages.success(request, f"The {record.form} is moved from {study_id} to {typed}.")
         return moved

@@ -127,6 +127,7 @@ class Sheet:
             self._unplaced[finding.path].append(finding)
         self.findings: list[StoredFinding] = []  # in the order of the paper
         self.staff: list[Cell] = []
+        self.provisional = layout.provisional
         self.sections: list[tuple[Section, list[Run | Rows]]] = [
             (section, list(self._blocks(form, section.members))) for section in layout.sections
         ]

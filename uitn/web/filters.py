@@ -9,10 +9,14 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from uitn.crf.dates import show_date
+from uitn.crf.numbering import on_paper
 from uitn.crf.times import HOUR, show_time
 from uitn.web.context import DEMO_MARKER
+from uitn.web.words import worded
 
 register = template.Library()
+register.filter(on_paper)
+register.filter(worded)
 
 
 @register.filter

@@ -1,6 +1,7 @@
 // The bar at the foot of the page: help for the item in hand, and the state of the draft.
 
 import { ALT } from "./chords.js";
+import { codeButtons } from "./help.js";
 
 const byId = (id) => document.getElementById(id);
 const plural = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
@@ -38,14 +39,16 @@ export function guide(cell, finding) {
     return say(finding.message + next, finding.state);
   }
   const { item } = cell;
-  const listed = Object.entries(item.codes);
-  const codes = listed.some(([, words]) => words)
-    ? listed.map((entry) => entry.join(" ")).join(" · ")
-    : listed.length && `${listed[0][0]} to ${listed.at(-1)[0]}`;
-  const special = Object.entries(item.special).map(([code, words]) => `${code} ${words.toLowerCase()}`);
   const offer = cell.offer && !cell.text && `+ takes ${cell.offer}`;
-  const parts = cell.asked === false ? ["skipped"] : [offer, codes || item.hint, ...special, item.help];
-  return say(`${item.number} ${item.label}  —  ${parts.filter(Boolean).join(" · ")}`.replace(/\s+—\s+$/, ""));
+  const hint = !Object.keys(item.codes).length && item.hint;
+  const parts = (cell.asked === false ? ["skipped"] : [offer, hint, ...codeButtons(cell), item.help]).filter(Boolean);
+  const line = document.createElement("p");
+  line.append(`${cell.number} ${item.label}`, ...parts.flatMap((part, index) => [index ? " · " : "  —  ", part]));
+  for (const button of line.children) button.tabIndex = -1;
+  // A check may answer in the middle of a click, which needs its button to stay.
+  if (byId("guide").textContent === line.textContent) return undefined;
+  say(line.textContent);
+  return byId("guide").replaceChildren(...line.childNodes);
 }
 
 export function offer(id, text) {

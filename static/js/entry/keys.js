@@ -1,6 +1,7 @@
 // The keyboard. templates/entry/keys.html lists these keys for the user.
 
 import { composing, familyOf, nameKeys, nameOf } from "./chords.js";
+import { showHelp } from "./help.js";
 import { blockAround, blocksOf, focusOn, horizontal, isStop, nextStop, previousStop, vertical, walksEmptyRow } from "./moves.js";
 import { cellOf } from "./sheet.js";
 import { choiceBeside } from "./staff.js";
@@ -73,6 +74,7 @@ function handle(screen, event) {
   const cell = cellOf(target) ?? (target.matches(".answer select") && cellOf(target.parentElement.firstElementChild));
   const inProse = cell ? cell.item.kind === "text" : target.matches('textarea, input:not([type="checkbox"], [type="radio"])');
   const family = familyOf(event);
+  if (key === "F1" && cell) return showHelp(cell);
   if (key === "F1" || (key === "?" && !inProse)) return document.getElementById("keys").showModal();
   if (family === "control") return withControl(screen, nameOf(event));
   if (family === "alt") return withAlt(screen, nameOf(event), cell || undefined);

@@ -5,6 +5,7 @@ import { guide, offer, offerClearing, say, showStatus } from "./bar.js";
 import { Checks, snapshotOf } from "./checks.js";
 import { ALT } from "./chords.js";
 import { Edits, parseBlock } from "./edits.js";
+import { listenForHelp } from "./help.js";
 import { listenToKeys } from "./keys.js";
 import { focusOn, isStop } from "./moves.js";
 import { offerDates } from "./offers.js";
@@ -235,6 +236,7 @@ class Screen {
       event.preventDefault();
     });
     listenToKeys(this);
+    listenForHelp(() => (this.current?.input.isConnected ? this.current : null));
   }
 }
 

@@ -8,6 +8,12 @@ export const rowOf = (element) => rowsByElement.get(element.closest("tr, .block"
 
 const capitalized = (text) => text[0].toUpperCase() + text.slice(1);
 
+/** An item of a diary's day holds the day's number, which changes as days come and go: D3e v. */
+function onPaper(number, path) {
+  const day = /^D\.(\d+)\./.exec(path);
+  return day ? number.replace(/^D\d*(?=[a-f])/, `D${day[1]}`) : number;
+}
+
 // crypto.randomUUID is missing on a plain HTTP page.
 const newId = () => [...crypto.getRandomValues(new Uint8Array(16))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
 
@@ -20,6 +26,7 @@ export class Cell {
   }
 
   get text() { return this.input.value.trim(); }
+  get number() { return onPaper(this.item.number, this.path); }
   get inGrid() { return this.line.tagName === "TR"; }
 }
 
@@ -121,8 +128,9 @@ export class Row {
       cell.path = prefix + item.key;
       input.name = cell.path;
       input.id = `item-${input.name}`;
-      input.ariaLabel = `${name}, ${`${item.number} ${item.label}`.trim()}`;
+      input.ariaLabel = `${name}, ${`${cell.number} ${item.label}`.trim()}`;
     }
+    for (const number of this.element.querySelectorAll(".number")) number.textContent = onPaper(number.textContent, prefix);
     for (const segment of this.segments) segment.renumber();
   }
 

@@ -21,6 +21,8 @@ from uitn.records.visibility import visible_participants, visible_records
 from uitn.registry.models import Account, Participant
 from uitn.review.changes import lines_of, place_and_label, staff_names
 from uitn.review.past_rows import rows_changed
+from uitn.review.queries.states import Move
+from uitn.review.queries.threads import ITEM
 from uitn.study import rewording, setting
 
 LINES_SHOWN = 6
@@ -98,6 +100,8 @@ class Shown:
                 (c.key.replace("first_day", "first day"), c.old or "", c.new or "")
                 for c in self.changes
             ]
+        if self.entry.action == f"query {Move.RAISE.value}":  # Its subject names the item.
+            return list(registry_changes_shown([c for c in self.changes if c.key != ITEM]))
         return list(registry_changes_shown(self.changes))
 
     @property

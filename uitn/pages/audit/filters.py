@@ -1,12 +1,13 @@
 """The audit browser's filters, and the entries that they leave."""
 
+import re
 from datetime import date, datetime, time
 from typing import Any
 
 from django import forms
 from django.db.models import Exists, OuterRef, Q, QuerySet, TextField
 from django.db.models.functions import Cast
-from django.db.models.lookups import Contains
+from django.db.models.lookups import Contains, Regex
 from django.http import QueryDict
 from django.utils import timezone
 
@@ -37,8 +38,12 @@ def _of_form(code: str) -> Q:
 def _about(target: Target) -> Q:
     named = Q(patterns__contains=f" {target.pattern} ")
     named |= Q(patterns__contains=f" {history.STAFF}{target.pattern} ")
+    changes = Cast("change_data", TextField())
     if target.path:
-        named &= Q(Contains(Cast("change_data", TextField()), f'"{target.path}"'))
+        named &= Q(Contains(changes, f'"{target.path}"'))
+    elif target.day:
+        steps = target.pattern.split(".")[1:]
+        named &= Q(Regex(changes, '"' + re.escape(target.day) + r"\.[0-9]+\.".join(steps) + '"'))
     return Q(subject=history.SUBJECT) & named & _of_form(target.form)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from uitn.audit import trail
 from uitn.audit.models import Change
 from uitn.crf.catalogue import FormSpec
+from uitn.crf.numbering import on_paper
 from uitn.records.history import STAFF
 
 _ROW = re.compile(r"(?<=\.)[0-9]+(?=\.)")
@@ -19,12 +20,12 @@ class Target:
     form: str
     pattern: str
     path: str = ""
+    day: str = ""  # how its paths begin, if its number held a day
 
     def covers(self, form: str, change: Change) -> bool:
         path = change.path.removeprefix(STAFF)
-        return form == self.form and (
-            path == self.path if self.path else trail.pattern_of(path) == self.pattern
-        )
+        named = path == self.path if self.path else trail.pattern_of(path) == self.pattern
+        return form == self.form and named and path.startswith(self.day)
 
 
 def _plain(text: str) -> str:
@@ -40,12 +41,15 @@ def targets(typed: str, specs: Iterable[FormSpec]) -> list[Target]:
     """Case and spaces do not matter. Several forms may have an item of one number."""
     wanted = _plain(typed)
     rows, found = _ROW.findall(wanted), []
+    day = f"D.{held[1]}." if (held := re.match(r"d([0-9]+)[a-f]", wanted)) else ""
     for spec in specs:
         for group in spec.layout().root.walk():
             for member in group.members:
                 pattern = group.pattern + member.key
                 if wanted in (_plain(member.number), _plain(pattern)):
                     found.append(Target(spec.code, pattern))
+                elif day and wanted == _plain(on_paper(member.number, day)):
+                    found.append(Target(spec.code, pattern, day=day))
                 elif len(rows) == pattern.count(".") and wanted == _plain(_path(pattern, rows)):
                     found.append(Target(spec.code, pattern, _path(pattern, rows)))
     return found

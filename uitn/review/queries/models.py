@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from uitn.crf import catalogue
+from uitn.crf.numbering import renumbered
 from uitn.records.models import USER, Record, StoredFinding
 from uitn.registry.models import Participant
 from uitn.review.queries.states import Move, QueryState
@@ -91,7 +92,7 @@ class Query(models.Model):
 
     @property
     def where(self) -> str:
-        return f"{self.place} (row removed)" if self.row_removed else self.place
+        return renumbered(self.place) + (" (row removed)" if self.row_removed else "")
 
 
 class Message(models.Model):

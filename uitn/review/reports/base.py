@@ -28,6 +28,7 @@ class Column(Generic[M]):
     style: str = ""  # "tag", "number", "prose" or "words"
     on_screen: bool = True  # every column is in the CSV file
     shown: Callable[[M], object] | None = None  # on screen, in place of `value`
+    label: str = ""  # on screen, in place of `heading`
 
     def for_screen(self, row: M) -> dict[str, object]:
         value = (self.shown or self.value)(row)

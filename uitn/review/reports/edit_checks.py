@@ -27,6 +27,7 @@ from uitn.review.reports.filters import (
 )
 from uitn.web.filters import day, days_old
 from uitn.web.paging import capped_count
+from uitn.web.words import worded
 
 # Nothing that is refused is ever stored.
 SEVERITIES = [severity for severity in Severity if severity != Severity.REFUSED]
@@ -125,7 +126,7 @@ class EditChecks(Report[StoredFinding]):
         Column("Severity", lambda f: f.severity, style="tag"),
         Column(
             "Finding",
-            lambda f: f.message,
+            lambda f: worded(f.message),
             link=StoredFinding.get_absolute_url,
             note=_acceptance,
             style="prose",

@@ -15,6 +15,7 @@ from uitn.review.reports.edit_checks import opened_before
 from uitn.review.reports.filters import Choice, FormFilters, by_title, in_words, matching
 from uitn.web.filters import days_old
 from uitn.web.paging import capped_count
+from uitn.web.words import worded
 
 # In days: at least the first, and under the second.
 AGES = {"over-90-days": (91, None), "31-to-90-days": (31, 91), "up-to-30-days": (None, 31)}
@@ -43,7 +44,10 @@ class PendingEdits(Report[StoredFinding]):
         Column("Form", lambda f: f.record.form),
         Column("Item", lambda f: f.path, on_screen=False),
         Column(
-            "Waiting for", lambda f: f.message, link=StoredFinding.get_absolute_url, style="prose"
+            "Waiting for",
+            lambda f: worded(f.message),
+            link=StoredFinding.get_absolute_url,
+            style="prose",
         ),
         RULE,
         Column("Opened", lambda f: f.opened_at),

@@ -12,6 +12,7 @@ from uitn.review.reports.edit_checks import OVERDUE, FindingFilters, opened_befo
 from uitn.review.reports.filters import Choice, TrialFilters, matching
 from uitn.web.filters import days_old
 from uitn.web.paging import capped_count
+from uitn.web.words import worded
 
 NOT_CLOSED = "not-closed"
 
@@ -51,7 +52,9 @@ class Queries(Report[Query]):
             note=lambda q: q.where,
             style="prose",
         ),
-        Column("Finding", lambda q: q.finding.message if q.finding else None, on_screen=False),
+        Column(
+            "Finding", lambda q: worded(q.finding.message) if q.finding else None, on_screen=False
+        ),
         Column("Latest reply", lambda q: q.latest, on_screen=False),
         Column("Raised by", lambda q: q.raised_by, on_screen=False),
         Column("Raised", lambda q: q.raised_at),

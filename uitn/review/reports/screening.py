@@ -21,6 +21,7 @@ from uitn.review.reports.columns import whose
 from uitn.review.reports.filters import Choice, ParticipantFilters, in_words, matching
 from uitn.web.lookups import account
 from uitn.web.spreadsheet import csv_response
+from uitn.web.words import worded
 
 STAGES = {
     "enrolled": Q(),
@@ -82,8 +83,8 @@ class Screening(Report[Participant]):
         _yes_no("Screened", "screened"),
         _yes_no("Invalid", "invalid"),
         _yes_no("Repeated", "repeated"),
-        Column("Standing", lambda her: her.today, style="tag"),
-        Column("Why", _why, style="prose"),
+        Column("Standing", lambda her: her.today, style="tag", label="Eligibility"),
+        Column("Why", _why, shown=lambda her: worded(_why(her)), style="prose"),
         Column("Randomized", lambda her: her.randomized),
     )
 
