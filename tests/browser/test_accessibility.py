@@ -103,7 +103,7 @@ def test_two_diaries_side_by_side(study, open_as):
     later = documents.changed(documents.f216(), {"D.1.events.3.time": "5:40 AM"})
     confirmations = dict.fromkeys(study.tokens(later).values(), "As written")
     study.save(later, complete=True, confirmations=confirmations)
-    page = open_as(study.investigator)
+    page = open_as(study.manager)
     page.goto(study.be_dri.get_absolute_url())
     page.get_by_role("link", name="Diaries side by side").click()
     page.get_by_text("As a table").last.click()

@@ -72,7 +72,7 @@ def test_details_follow_a_corrected_id_and_a_new_randomization_needs_a_reason(st
     corrections.correct_study_id(Act(study.manager, "A slip"), study.sister, "02000009")
     page.get_by_role("button", name="Save details").click()
     expect(page.locator("main")).to_contain_text("Give a reason for changing the date")
-    page.get_by_label("Reason").fill("Misread")
+    page.get_by_role("textbox", name="Reason").fill("Misread")
     page.get_by_role("button", name="Save details").click()
     expect(page.get_by_role("alert")).to_contain_text("02000001 changed to 02000009")
     page.get_by_role("button", name="Save details").click()
