@@ -8,6 +8,12 @@ from tests.study import Study
 from uitn.audit import triggers
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """Or one worker would be left running the longest while the others stood idle."""
+    items.sort(key=lambda item: not item.get_closest_marker("longest"))
+
+
 def pytest_collection_finish():
     """What is imported by now stays, so the collector need not walk it again and again."""
     gc.freeze()

@@ -3,6 +3,7 @@
 import os
 from datetime import timedelta
 
+import pytest
 import time_machine
 from hypothesis import HealthCheck, Phase, seed
 from hypothesis import settings as search
@@ -12,6 +13,7 @@ from tests.histories.machine import History
 from tests.histories.world import START, World
 
 
+@pytest.mark.longest
 def test_every_promise_holds_after_each_step(db, settings):
     settings.TIME_ZONE = os.environ.get("HISTORIES_ZONE", START.tzinfo.key)
     with time_machine.travel((START - timedelta(hours=1)).timestamp()):

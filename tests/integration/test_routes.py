@@ -196,6 +196,7 @@ def test_every_route_has_a_stated_expectation():
 
 
 @pytest.mark.any_database
+@pytest.mark.longest
 def test_every_route_lets_in_those_who_may_use_it_and_no_others(walk):
     faults = []
     for route in sorted(set(every_route())):

@@ -87,7 +87,7 @@ def documents(found: Iterable[SourceDocument]) -> Iterator[Flowable]:
 
 def _change(label: str, old: str, new: str) -> Flowable:
     was = f"{muted('was')} {typed(old)}" if old else ""
-    now = f"{muted('now')} {typed(new) or muted('blank')}"
+    now = "" if label.endswith("Row removed") else f"{muted('now')} {typed(new) or muted('blank')}"
     return Paragraph(f"{markup(worded(label))}: {was} {now}", INDENTED)
 
 

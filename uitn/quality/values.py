@@ -8,7 +8,7 @@ from uitn.crf.items import Item
 from uitn.records import storage
 from uitn.records.models import Record
 
-_AT_ONCE = 200
+_AT_ONCE = 50
 
 
 def with_answers(records: Sequence[Record]) -> Iterator[tuple[Record, Answers]]:
