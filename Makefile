@@ -6,7 +6,7 @@ BIN := .venv/bin
 ARGS ?=
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check \
 	--constraint requirements.lock --editable
-PYTEST := $(BIN)/pytest -n 2 --dist worksteal -rfEs
+PYTEST := $(BIN)/pytest -n 3 --dist worksteal -rfEs
 
 .PHONY: help demo run test test-postgres lint lint-js bench fuzz lock screenshots backup-fixture
 .PHONY: histories prove-kills prove-full-disk prove-restarts prove-crowd

@@ -47,6 +47,12 @@ pytestmark = pytest.mark.django_db(transaction=True)
 UITN = [sys.executable, CHECKOUT / "manage.py"]
 DIARY = documents.f206(events=2)
 
+# Other tests hold theirs in other databases of the same server.
+_OUR_ADVISORY_LOCKS = (
+    "SELECT objid FROM pg_locks JOIN pg_database ON database = pg_database.oid"
+    " WHERE locktype = 'advisory' AND datname = current_database()"
+)
+
 
 @pytest.fixture
 def env(tmp_path):
@@ -202,7 +208,7 @@ def test_behind_pgbouncer(study, env):
         with started([*UITN, "serve", "--workers", "1"], env) as server:
             assert keyer.save(server).status == 302
             assert DIARY["A1"] in server.get("/audit/?format=csv", keyer.headers).text
-            assert run_sql("SELECT * FROM pg_locks WHERE locktype = 'advisory'") == []
+            assert run_sql(_OUR_ADVISORY_LOCKS) == []
 
 
 _KILLED_MIGRATING = """
