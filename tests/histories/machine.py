@@ -1,25 +1,24 @@
 """The steps of a history. Each goes through the real services, and may well be refused."""
 
-from contextlib import ExitStack, suppress
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
-from functools import wraps
 
-import time_machine
-from django.core.exceptions import PermissionDenied
-from django.db import transaction
 from django.utils import timezone
-from hypothesis import event
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, rule
 
-from tests import checks, freezes, imports, scans
-from tests.documents import changed
+from tests import checks, imports, scans
 from tests.histories import promises
-from tests.histories.open_work import open_work_can_be_reached
-from tests.histories.world import FACTS, PAPERS, SLIPS, START, VISITOR
-from tests.programs import Program
-from tests.study import every_row
+from tests.histories.stepping import (
+    Stepping,
+    a_form,
+    a_participant,
+    a_second_entry,
+    document_of,
+    one_of,
+    step,
+    with_a_slip,
+)
+from tests.histories.world import FACTS, PAPERS, VISITOR
 from uitn.audit.trail import Act
 from uitn.checks.definitions import SEVERITIES
 from uitn.closeout import bulk
@@ -45,16 +44,14 @@ from uitn.records import (
     signing,
     storage,
 )
-from uitn.records.errors import Declined
-from uitn.records.models import FindingState, Record, StoredFinding
-from uitn.records.proposals import stored_document
+from uitn.records.models import FindingState, StoredFinding
 from uitn.records.registering import register
 from uitn.records.seals import Scope
 from uitn.records.states import Closure, Status
-from uitn.registry.models import Account, Certification, Participant, Site, Staff
+from uitn.registry.models import Certification, Site, Staff
 from uitn.review.double_entry import choosing, settling
 from uitn.review.double_entry.comparison import Comparison, Ruling, Side
-from uitn.review.double_entry.models import UNKEYED, UNSETTLED, SecondEntry, State
+from uitn.review.double_entry.models import UNKEYED, UNSETTLED, State
 from uitn.review.queries import threads
 from uitn.review.queries.models import Query
 from uitn.sources import attaching
@@ -73,123 +70,9 @@ CHECKS = [
 ]
 JOB_ENDS = ["done", "canceled", "handed on"]
 SITE = st.sampled_from([0, 1])
-_MISFIT = 29  # This one choice in thirty takes a form whose status does not suit the step.
 
 
-class NothingToActOn(Exception):
-    pass
-
-
-def one_of(choices, number):
-    choices = list(choices)
-    if not choices:
-        raise NothingToActOn
-    return choices[number % len(choices)]
-
-
-def a_participant(number, **lookups):
-    return one_of(Participant.objects.filter(**lookups).order_by("pk"), number)
-
-
-def a_form(number, *statuses):
-    forms = Record.objects.order_by("created_at", "participant", "form")
-    suited = forms.filter(status__in=statuses) if statuses else forms.exclude(status=Status.VOIDED)
-    return one_of(forms if number == _MISFIT else suited, number)
-
-
-def a_second_entry(number, *states):
-    return one_of(SecondEntry.objects.filter(state__in=states).order_by("pk"), number)
-
-
-def with_a_slip(document, number):
-    """The document with one of the slips that fit it."""
-    slipped = []
-    for slip in SLIPS:
-        if next(iter(slip)).split(".")[0] in catalogue.forms[document["form"]].layout().root.by_key:
-            with suppress(KeyError, IndexError):
-                slipped.append(changed(document, slip))
-    return one_of(slipped, number)
-
-
-def document_of(record):
-    return stored_document(record, storage.load(record), {})
-
-
-def step(**strategies):
-    """A rule after which every promise is checked."""
-
-    def as_rule(take):
-        @rule(**strategies)
-        @wraps(take)
-        def checked(self, **drawn):
-            self.clock.shift(timedelta(seconds=1))
-            try:
-                take(self, **drawn)
-            except NothingToActOn:
-                return
-            except (Declined, PermissionDenied):
-                event(f"{take.__name__} refused")
-                changes = promises.differing_rows(self.moment.rows, every_row())
-                assert not changes, f"A refused step changed {changes}"
-            else:
-                event(f"{take.__name__} taken")
-                self.check()
-
-        return checked
-
-    return as_rule
-
-
-class History(RuleBasedStateMachine):
-    """Starts from `world` at `START`, and leaves the database as it found it."""
-
-    def __init__(self, world):
-        super().__init__()
-        self.world, self.ending = world, ExitStack()
-        storage._remembered.cache_clear()  # Histories reuse a form's id, version and time.
-        self.clock = self.ending.enter_context(time_machine.travel(START.timestamp(), tick=False))
-        self.ending.enter_context(transaction.atomic())
-        self.api = Program(world.manager)
-        self.first_freeze = freezes.frozen("Start")
-        self.moment = promises.Moment.now(self.api)
-
-    def teardown(self):
-        with self.ending:
-            try:
-                if not transaction.get_rollback():  # A step that broke the transaction has failed.
-                    promises.the_odm_trail_replays_to_its_snapshot()
-                    freezes.assert_changes_lead(self.first_freeze, freezes.frozen("End"))
-            finally:
-                transaction.set_rollback(True)
-
-    def check(self):
-        before, after = self.moment, promises.Moment.now(self.api)
-        promises.the_trail_verifies()
-        promises.a_recheck_changes_nothing(self.world, after)
-        promises.sealed_versions_stand(before, after)
-        promises.nothing_done_reads_not_done(before, after)
-        promises.a_poll_misses_nothing(self.api, before, after)
-        with transaction.atomic():
-            open_work_can_be_reached(self.world)
-            transaction.set_rollback(True)
-        self.moment = replace(after, rows=every_row())
-
-    def user(self, who):
-        return Account.objects.get(pk=getattr(self.world, who).pk)
-
-    def act(self, who):
-        return Act(self.user(who), "A step of a history")
-
-    def a_paper(self, name, number):
-        paper = PAPERS[name]
-        her = a_participant(number, trial=catalogue.forms[paper["form"]].trial)
-        return paper | {"A1": her.study_id}
-
-    def save(self, who, document, *, confirm=False, **options):
-        tokens = self.world.tokens(document).values() if confirm else ()
-        reasons = dict.fromkeys(tokens, "The paper says so")
-        self.world.save(document, self.user(who), "As on paper", confirmations=reasons, **options)
-
+class History(Stepping):
     # Keying
 
     @step(who=KEYERS, paper=st.sampled_from(list(PAPERS)), her=ANY, complete=st.booleans())
