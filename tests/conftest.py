@@ -47,3 +47,24 @@ def client_of():
         return client
 
     return logged_in
+
+
+@pytest.fixture
+def coordinator(study, client_of):
+    return client_of(study.coordinator)
+
+
+@pytest.fixture
+def manager(study, client_of):
+    return client_of(study.manager)
+
+
+@pytest.fixture
+def admin(study, client_of):
+    return client_of(study.admin)
+
+
+@pytest.fixture
+def stress(study):
+    """J-D's certification for the stress test."""
+    return study.staff["J-D"].certifications.get(skill="stress")

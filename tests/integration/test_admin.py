@@ -22,16 +22,6 @@ KINDS = ("site", "staff", "certification", "account")
 PASSWORD = "a long new password"
 
 
-@pytest.fixture
-def admin(study, client_of):
-    return client_of(study.admin)
-
-
-@pytest.fixture
-def stress(study):
-    return study.staff["J-D"].certifications.get(skill="stress")
-
-
 def url(entry, page="change"):
     return f"/admin/registry/{type(entry).__name__.lower()}/{entry.pk}/{page}/"
 

@@ -51,16 +51,6 @@ def told(client, address, posted, said):
 
 
 @pytest.fixture
-def admin(study, client_of):
-    return client_of(study.admin)
-
-
-@pytest.fixture
-def manager(study, client_of):
-    return client_of(study.manager)
-
-
-@pytest.fixture
 def act(study):
     return Act(study.manager, "Meanwhile")
 

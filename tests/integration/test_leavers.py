@@ -26,11 +26,6 @@ NEW_F206 = new_url(documents.f206())
 
 
 @pytest.fixture
-def admin(study, client_of):
-    return client_of(study.admin)
-
-
-@pytest.fixture
 def leaver(study):
     return twice.colleague(study, username="leaver")
 

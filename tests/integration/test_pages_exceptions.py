@@ -15,11 +15,6 @@ FLAGGED = "/participants/?randomized=not-eligible"
 OVERRIDE = "randomized while not shown as eligible"
 
 
-@pytest.fixture
-def coordinator(study, client_of):
-    return client_of(study.coordinator)
-
-
 def test_randomized_but_not_eligible_shows_until_she_is_eligible(study, coordinator):
     assert not coordinator.get(FLAGGED).context["page"].rows
     study.set_facts(study.sister, randomized=date(2003, 3, 20))

@@ -16,16 +16,6 @@ NEW = {"study_id": "0300-0001", "study_id_again": "03000001", "trial": "SISTEr",
 NAME, KIND = "discharge_medications.1.name", "discharge_medications.1.kind"
 
 
-@pytest.fixture
-def coordinator(study, client_of):
-    return client_of(study.coordinator)
-
-
-@pytest.fixture
-def manager(study, client_of):
-    return client_of(study.manager)
-
-
 def stored_facts():
     return Participant.objects.get(study_id="02000001").facts
 

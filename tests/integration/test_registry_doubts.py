@@ -19,16 +19,6 @@ ADD = "/admin/registry/certification/add/"
 STAFF = "name,initials,sites,skill,first_day,withdrawn_from\n"
 
 
-@pytest.fixture
-def admin(study, client_of):
-    return client_of(study.admin)
-
-
-@pytest.fixture
-def stress(study):
-    return study.staff["J-D"].certifications.get(skill="stress")
-
-
 def warnings(plan):
     return " ".join(note.message for line in plan.lines for note in line.notes)
 
