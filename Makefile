@@ -1,11 +1,17 @@
 # Each target makes .venv and installs what it needs, at the versions in requirements.lock.
 PYTHON ?= $(shell command -v python3.11 || echo python3)
-UV ?= uv
 BIN := .venv/bin
+UV ?= $(BIN)/uv
 # ARGS goes to the command: make run ARGS="--port 8080", make test ARGS="-k saving".
 ARGS ?=
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check \
-	--constraint requirements.lock --editable
+PIP := $(BIN)/python -m pip --disable-pip-version-check
+LOCKED := install --quiet --constraint requirements.lock
+# uv takes seconds where pip takes half a minute. It does not read pip's settings, so pip does
+# the work where it has been given an index, or where uv fails.
+install = ! $(PIP) config list | grep -q '\.index-url=' && $(PIP) $(LOCKED) uv && \
+	$(UV) pip $(LOCKED) --python $(BIN)/python --editable $(1) || $(PIP) $(LOCKED) --editable $(1)
+# Only what gets imported is compiled, and it must be kept for the next process.
+unexport PYTHONDONTWRITEBYTECODE
 PYTEST := $(BIN)/pytest -n 3 --dist worksteal -rfEs
 
 .PHONY: help demo run test test-postgres lint lint-js bench fuzz lock screenshots backup-fixture
@@ -25,7 +31,7 @@ help:
 	@echo "make prove-restarts restart a throwaway PostgreSQL during saves"
 	@echo "make prove-crowd    key as 50 users at once, on SQLite and on PostgreSQL"
 	@echo "make fuzz           fuzz the readers of values and files for six minutes"
-	@echo "make lock           write requirements.lock again (needs uv)"
+	@echo "make lock           write requirements.lock again"
 	@echo "make screenshots    take the pictures in docs/images again (needs Chromium)"
 	@echo "make backup-fixture write this release's backup for the tests"
 
@@ -87,10 +93,10 @@ prove-crowd: .venv/.installed-dev
 
 # Atheris has wheels for few platforms, so it is not among the test tools.
 fuzz: .venv/.installed-dev
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check atheris==3.0.0 coverage==7.18.0
+	@$(PIP) install --quiet atheris==3.0.0 coverage==7.18.0
 	nice -n 19 $(BIN)/python -m tests.fuzzing $(ARGS)
 
-lock:
+lock: | .venv/.installed
 	$(UV) pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 \
 		--all-extras pyproject.toml --output-file requirements.lock
 
@@ -109,12 +115,12 @@ backup-fixture: .venv/.installed-dev
 
 .venv/.installed: pyproject.toml requirements.lock | .venv/.made
 	@echo "Installing into .venv ..."
-	@$(INSTALL) .
+	@$(call install,.)
 	@touch $@
 
 .venv/.installed-dev: pyproject.toml requirements.lock | .venv/.made
 	@echo "Installing into .venv, with the test tools ..."
-	@$(INSTALL) '.[dev]'
+	@$(call install,'.[dev]')
 	@touch $@ .venv/.installed
 
 node_modules/.installed: package.json package-lock.json
