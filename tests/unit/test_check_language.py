@@ -142,6 +142,8 @@ def test_validate_runs_a_table_of_checks(tmp_path, capsys):
     call_command("validate", "--json", "--checks", str(table), str(forms))
     (finding,) = json.loads(capsys.readouterr().out)["findings"]
     assert finding["message"] == "B4: The residual is 120 ml."
+    call_command("validate", "--checks", str(table), str(forms))  # with no database
+    assert "120 ml. (Residual over 100 ml) [high-residual]" in capsys.readouterr().out
     table.write_text(table.read_text().replace("B4 >", "B44 >"))
     with pytest.raises(SystemExit, match="2"):
         call_command("validate", "--checks", str(table), str(forms))

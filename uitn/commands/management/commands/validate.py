@@ -11,7 +11,7 @@ from uitn.crf import catalogue, checking, files
 from uitn.crf.document import UNREADABLE
 from uitn.crf.findings import Severity
 from uitn.crf.rules import Context, Rule, counted
-from uitn.crf.titles import title_of
+from uitn.crf.titles import declared_titles
 from uitn.exporting import json_files
 from uitn.exporting.checks_table import CHECKS
 from uitn.importing import study_checks, table_checks, tables
@@ -36,11 +36,11 @@ def _result(found: files.Found, context: Context) -> dict[str, Any]:
     }
 
 
-def _in_words(place: str, result: dict[str, Any]) -> str:
+def _in_words(place: str, result: dict[str, Any], titles: dict[str, str]) -> str:
     name = " of ".join(filter(None, [result["form"], result["values"].get("A1")]))
     verdict = ", ".join(filter(None, [result["outcome"], result["eligibility"]]))
     findings = [
-        f"  {f['severity']:<8} {f['message']} ({title_of(f['rule'])}) [{f['rule']}]"
+        f"  {f['severity']:<8} {f['message']} ({titles.get(f['rule'], f['rule'])}) [{f['rule']}]"
         + (f"\n{'':11}at {f['place']}" if "place" in f else "")
         for f in result["findings"]
     ]
@@ -81,6 +81,7 @@ class Command(BaseCommand):
         self.as_json, self.status = as_json, 0
         own = {} if checks is None else self._checks_in(checks)
         self.context = Context(timezone.localdate(), checks=own)
+        self.titles = declared_titles() | {r.name: r.title for each in own.values() for r in each}
         self.outcomes: Counter[str] = Counter()
         pooled: dict[str, Given] = {}  # A form's tables may come as several files.
         for name in names:
@@ -121,7 +122,9 @@ class Command(BaseCommand):
         self.outcomes[result["outcome"]] += 1
         if result["outcome"] in (Severity.REFUSED, Severity.ERROR):
             self.status = max(self.status, FAULTY)
-        self.stdout.write(json.dumps(result) if self.as_json else _in_words(place, result))
+        self.stdout.write(
+            json.dumps(result) if self.as_json else _in_words(place, result, self.titles)
+        )
 
     def _check_files(self, name: str, found: tables.Gathered) -> None:
         for place, words in found.notes:
