@@ -4,6 +4,7 @@ import json
 import re
 
 from django.test import Client
+from pydantic import BaseModel
 
 from tests.documents import f13
 from tests.programs import Program
@@ -155,3 +156,11 @@ def test_the_reference_shows_every_route_and_needs_nothing_inline_or_foreign(cli
     assert "D.n.events.n.voided" in page
     assert set(re.findall(r'href="#([^"]+)"', page)) <= set(re.findall(r' id="([^"]+)"', page))
     assert not re.search(r'<script|<style|\sstyle=|\son\w+=|(src|href)="(https?:)?//', page)
+
+
+def test_no_two_shapes_share_a_name_under_which_one_would_describe_the_other():
+    def shapes(base):
+        return {each for kind in base.__subclasses__() for each in (kind, *shapes(kind))}
+
+    ours = [each.__name__ for each in shapes(BaseModel) if each.__module__.startswith("uitn.api")]
+    assert [name for name in openapi()["components"]["schemas"] if ours.count(name) > 1] == []

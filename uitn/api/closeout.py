@@ -61,7 +61,7 @@ class ScopeNames(BaseModel):
     trial: str | None = Field(None, description="Null for every trial.")
 
 
-class Closing(Body):
+class ScopeClosing(Body):
     # Both must be given, so that a forgotten one cannot lock more than was meant.
     site: str | None = Field(min_length=1, description="A site's code; null for every site.")
     trial: str | None = Field(min_length=1, description="Null for every trial.")
@@ -96,7 +96,7 @@ def _shown(lock: seals.Lock) -> dict[str, Any]:
     return scope | {"state": lock.closure, "at": lock.locked_at, "by": lock.locked_by.username}
 
 
-def _scope(request: HttpRequest, asked: ScopeNames | Closing) -> seals.Scope:
+def _scope(request: HttpRequest, asked: ScopeNames | ScopeClosing) -> seals.Scope:
     user = account(request)
     for name, names in (("site", (asked.site, None)), ("trial", (asked.site, asked.trial))):
         try:
@@ -142,7 +142,7 @@ def get_closeout(request: HttpRequest, asked: Query[ScopeNames]) -> Any:
 
 
 @router.post("/closeout", response=Closeout)
-def set_closeout(request: HttpRequest, body: Closing) -> Any:
+def set_closeout(request: HttpRequest, body: ScopeClosing) -> Any:
     """For a data manager. Locks, soft-locks or unlocks it, whatever is still open."""
     account(request, Right.MANAGE)
     scope = _scope(request, body)
