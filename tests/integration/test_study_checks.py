@@ -15,7 +15,9 @@ from uitn.checks.models import Version
 from uitn.jobs.models import Job
 from uitn.jobs.worker import run_waiting
 from uitn.records import locking, visibility, wordings
-from uitn.records.errors import NeedsConfirmation
+from uitn.records.errors import Declined, NeedsConfirmation
+from uitn.records.seals import Scope
+from uitn.records.states import Closure
 
 WRITE = "/study/checks/write/"
 FLAGGED = {("high-residual", "warning", "B4")}
@@ -147,3 +149,17 @@ def test_codes_are_those_of_the_wording_in_force(study, client_of, monkeypatch):
     edited = type(shipped)(shipped.text.replace('"Spanish"', '"Spanish", "3": "Polish"'))
     monkeypatch.setattr(wordings, "in_force", lambda spec: edited)
     assert "is 3 (Polish)" in client.post(WRITE, sent).text
+
+
+def test_the_pending_edits_can_be_narrowed_to_a_check(study, record, client_of):
+    switch_on(study.manager, severity="pending")
+    page = client_of(study.coordinator).get("/reports/pending-edits/?rule=high-residual")
+    assert "The residual is 120 ml." in page.text
+
+
+def test_a_check_cannot_be_taken_off_the_form_of_a_locked_trial(study, record):
+    switch_on(study.manager)
+    locking.set_closure(Act(study.manager), Scope(trial=record.spec.trial), Closure.LOCKED)
+    with declined(Declined):
+        switch_on(study.manager, form="F206", item="A3", when="blank(A3)", message="No date.")
+    assert study.open_findings(record) == FLAGGED

@@ -81,6 +81,8 @@ def _latest(act: Act, name: str, doing: str) -> Version | None:
 
 def _store(act: Act, action: str, definition: Definition, latest: Version | None) -> None:
     check_scope_open(None, catalogue.forms[definition.form].trial)
+    if latest and not latest.retired:  # Its findings close, if it moves to another form.
+        check_scope_open(None, catalogue.forms[latest.form].trial)
     values, retired = asdict(definition), action == "retired"
     check, _ = Check.objects.get_or_create(name=values.pop("name"))
     before = described(latest) | {QUOTES: quoted_by(check.quotations.all())} if latest else {}

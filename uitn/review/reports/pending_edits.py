@@ -5,7 +5,7 @@ from django.db.models import QuerySet
 from uitn.crf import catalogue
 from uitn.crf.checking import rules_of
 from uitn.crf.findings import Severity
-from uitn.crf.titles import title_of
+from uitn.records import study_checks
 from uitn.records.models import FindingState, StoredFinding
 from uitn.records.visibility import visible_findings
 from uitn.registry.models import Account
@@ -26,9 +26,12 @@ class PendingFilters(FormFilters):
     age = Choice(in_words(AGES))
 
     def choices(self) -> dict[str, list[tuple[str, str]]]:
-        rules = (rule for spec in catalogue.forms.values() for rule in rules_of(spec))
+        by_form = (*map(rules_of, catalogue.forms.values()), *study_checks.source.rules().values())
+        rules = (rule for own in by_form for rule in own)
         pending = {
-            rule.name: title_of(rule.name) for rule in rules if rule.severity == Severity.PENDING
+            rule.name: rule.title or rule.name
+            for rule in rules
+            if rule.severity == Severity.PENDING
         }
         return super().choices() | {"rule": by_title(pending)}
 
