@@ -20,10 +20,13 @@ from tests.screens import Tab, new_url
 from uitn import environment
 from uitn.audit import trail
 from uitn.audit.models import TrailEntry
+from uitn.audit.trail import Act
 from uitn.jobs.declaring import chores
 from uitn.mail import background, sending
+from uitn.mail.composing import waiting_for
 from uitn.mail.models import Digest
 from uitn.mail.sending import send_due
+from uitn.records import locking
 from uitn.registry.models import Account, Certification
 
 SITE = "https://dms.example.org"
@@ -107,6 +110,17 @@ def test_a_digest_has_counts_and_links_that_work_and_no_id(busy, inbox, client_o
         assert documents.SISTER_ID not in str(message)
 
 
+def test_work_that_a_lock_has_stopped_does_not_wait(study):
+    entry = twice.waiting(study, documents.f13())
+    twice.keyed_twice(study, documents.f206(), documents.f206(A4="MAB"))
+    study.save(documents.f216(A3=""))
+    assert "Forms to key a second time" in {each.what for each in waiting_for(entry.keyer)}
+    managed = {each.what for each in waiting_for(study.manager)}
+    assert managed >= {"Second entries to assign or settle", "Open findings"}
+    locking.lock(Act(study.manager, "The study is over"), None)
+    assert waiting_for(entry.keyer) == waiting_for(study.manager) == []
+
+
 def test_one_a_day_from_the_hour_that_is_set(busy, inbox, settings):
     settings.DIGEST_HOUR = 7
     midnight = timezone.localtime().replace(hour=0, minute=0)
@@ -163,9 +177,10 @@ def test_a_server_that_is_down_or_silent_only_delays_it(busy, inbox, settings):
 
 
 @pytest.mark.parametrize(("answer", "in_the_end"), [("450 Later", BOTH), ("550 No", BOTH[1:])])
-def test_a_refusal_keeps_nobody_else_waiting(busy, inbox, answer, in_the_end):
+def test_a_refusal_keeps_nobody_else_waiting(busy, inbox, caplog, answer, in_the_end):
     inbox.refusals = {"admin": answer}
     send_due()
+    assert f"account {busy.admin.pk} with the code {answer[:3]}" in caplog.text
     assert inbox.readers == ["investigator"]
     inbox.refusals = {}
     send_due()

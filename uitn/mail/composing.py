@@ -10,20 +10,25 @@ from django.utils import timezone
 from uitn.crf.dates import show_date
 from uitn.pages.home import panels_of
 from uitn.registry.models import Account
+from uitn.web.paging import capped_count
 
 
-class Waiting(NamedTuple):
+class _Waiting(NamedTuple):
     what: str
     how_many: str
     path: str
 
 
-def waiting_for(user: Account) -> list[Waiting]:
+def waiting_for(user: Account) -> list[_Waiting]:
     found = []
     for panel in panels_of(user):
-        if panel.place == "main" and (shown := panel.fill(user))["count"]:
+        if panel.place != "main":
+            continue
+        shown = panel.fill(user)
+        # Some lists keep what a lock has stopped, of which nobody wants a reminder every day.
+        if count := capped_count(shown["unlocked"]) if "unlocked" in shown else shown["count"]:
             path = reverse("home", query={"list": panel.name})
-            found.append(Waiting(panel.title, str(shown["count"]), path))
+            found.append(_Waiting(panel.title, str(count), path))
     return found
 
 

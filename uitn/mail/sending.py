@@ -36,11 +36,10 @@ def _claim(user: Account, day: date, outcome: Outcome) -> bool:
         return Digest.objects.get_or_create(user=user, day=day, defaults={"outcome": outcome})[1]
 
 
-def _for_good(refusal: smtplib.SMTPException) -> bool:
+def _code(refusal: smtplib.SMTPRecipientsRefused | smtplib.SMTPResponseException) -> int:
     if isinstance(refusal, smtplib.SMTPRecipientsRefused):
-        return all(code >= 500 for code, _ in refusal.recipients.values())
-    # A sender that is refused is a fault of the settings, which may be mended today.
-    return isinstance(refusal, smtplib.SMTPDataError) and refusal.smtp_code >= 500
+        return min(code for code, _ in refusal.recipients.values())
+    return refusal.smtp_code
 
 
 def _deliver(user: Account, day: date, message: EmailMessage) -> None:
@@ -55,8 +54,10 @@ def _deliver(user: Account, day: date, message: EmailMessage) -> None:
         smtplib.SMTPSenderRefused,
         smtplib.SMTPDataError,
     ) as refusal:
-        _log.exception("The mail server refused a digest", extra={HOLDS_NO_VALUES: True})
-        if _for_good(refusal):
+        said = "The mail server refused the digest of account %d with the code %d"
+        _log.exception(said, user.pk, code := _code(refusal), extra={HOLDS_NO_VALUES: True})
+        # A sender that is refused is a fault of the settings, which may be mended today.
+        if code >= 500 and not isinstance(refusal, smtplib.SMTPSenderRefused):
             claim.update(outcome=Outcome.REFUSED)
         else:
             claim.delete()
@@ -80,7 +81,7 @@ def send_due() -> None:
             else:
                 _claim(user, day, Outcome.EMPTY)
         except OSError:  # So are all of smtplib's errors. The others wait for the next round.
-            _log.exception("The mail server did not answer", extra={HOLDS_NO_VALUES: True})
+            _log.exception("The mail server could not be used", extra={HOLDS_NO_VALUES: True})
             return
         except Exception:  # One person's fault keeps nobody else waiting.
             _log.exception("A digest could not be made", extra={HOLDS_NO_VALUES: True})

@@ -76,7 +76,8 @@ def pending_findings(user: Account) -> Context:
 
 
 def oldest_findings(user: Account) -> Context:
-    return excerpt("findings", _findings(user))
+    found = _findings(user)
+    return excerpt("findings", found) | {"unlocked": found.filter(~stopped("record__participant"))}
 
 
 def findings_by_site(user: Account) -> Context:

@@ -17,7 +17,7 @@ from uitn.records.acts import check_unlocked
 from uitn.records.errors import Declined
 from uitn.records.models import Record
 from uitn.records.seals import stopped
-from uitn.records.states import Step, allows
+from uitn.records.states import Status, Step, allows
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
 from uitn.review.double_entry import choosing
@@ -184,13 +184,15 @@ def forms_to_key_again(user: Account) -> dict[str, Any]:
     entries = waiting.annotate(begun=begun, locked=stopped("record__participant")).order_by(
         "locked", "id"
     )
-    return excerpt("entries", entries, _ROWS)
+    return excerpt("entries", entries, _ROWS) | {"unlocked": entries.filter(locked=False)}
 
 
 def second_entries_to_manage(user: Account) -> dict[str, Any]:
     unsettled = visible_second_entries(user).filter(state__in=UNSETTLED)
     hers = unsettled.filter(~Q(state=State.WAITING) | keyer_gone())
     hers = hers.select_related("record__participant").defer("document")
-    return excerpt(
-        "entries", hers.annotate(locked=stopped("record__participant")).order_by("locked", "id")
+    entries = hers.annotate(locked=stopped("record__participant")).order_by("locked", "id")
+    unlocked = entries.filter(locked=False).exclude(
+        state=State.DIFFERING, record__status=Status.LOCKED
     )
+    return excerpt("entries", entries) | {"unlocked": unlocked}
