@@ -18,15 +18,15 @@ def help_link(response):
 
 def test_every_screen_has_a_topic_and_every_topic_a_screen():
     routes = set(every_route()) - {"healthz"}
-    assert {route for route in routes if topics.topic_of(route) is None} == set()
-    assert {topics.topic_of(route) for route in routes} == set(topics.TOPICS.values())
-    assert topics.GUIDES.keys() == set(Role)
+    assert {route for route in routes if topics._topic_of(route) is None} == set()
+    assert {topics._topic_of(route) for route in routes} == set(topics._TOPICS.values())
+    assert topics._GUIDES.keys() == set(Role)
 
 
 def test_every_topic_link_and_picture_resolves_with_no_login(client):
     served = {f"/help/{name}": client.get(f"/help/{name}") for name in pages.files()}
     assert {response.status_code for response in served.values()} == {200}
-    links = {f"/help/{topic}" for topic in (*topics.TOPICS.values(), *topics.GUIDES.values())}
+    links = {f"/help/{topic}" for topic in (*topics._TOPICS.values(), *topics._GUIDES.values())}
     for name in (name for name in pages.files() if name.endswith(".md")):
         html = pages.page(name).html
         assert html in served[f"/help/{name}"].text

@@ -48,7 +48,7 @@ def do_chores():
 def lose_its_worker(found):
     DBTaskResult.objects.get(pk=Job.objects.get(pk=found.pk).task_id).claim("killed")
     attempts = Job.objects.get(pk=found.pk).attempts + 1
-    long_ago = timezone.now() - 2 * queue.LOST_AFTER
+    long_ago = timezone.now() - 2 * queue._LOST_AFTER
     Job.objects.update(state=State.RUNNING, attempts=attempts, heard_at=long_ago)
 
 

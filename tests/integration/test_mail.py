@@ -198,11 +198,11 @@ def test_one_that_may_have_arrived_is_not_sent_again(busy, inbox, client_of):
 
 @pytest.mark.django_db(transaction=True)
 def test_a_slow_server_holds_neither_the_worker_nor_a_lock(busy, inbox):
-    assert background.send_digests in chores()
+    assert background._send_digests in chores()
     inbox.go_on.clear()
-    background.send_digests()
+    background._send_digests()
     assert inbox.reached.wait(20)
-    background.send_digests()
+    background._send_digests()
     (sender,) = (each for each in threading.enumerate() if each.name == "digests")
     with trail.writing(), connection.cursor() as cursor:
         cursor.execute("UPDATE mail_digest SET outcome = outcome")

@@ -69,7 +69,7 @@ def diary(study):
 
 
 def test_the_families_name_real_rules(db):
-    assert set().union(*slips.FAMILIES.values()) <= titles().keys()
+    assert set().union(*slips._FAMILIES.values()) <= titles().keys()
 
 
 def _without_an_accident():

@@ -7,6 +7,6 @@ from uitn.jobs.declaring import every
 
 
 @every(timedelta(hours=1))
-def clear_sessions() -> None:
+def _clear_sessions() -> None:
     if (expired := Session.objects.filter(expire_date__lt=timezone.now())).exists():
         expired.delete()

@@ -7,6 +7,7 @@ from ninja import Router
 from pydantic import Field
 
 from uitn.api.errors import invalid
+from uitn.api.exports import gives
 from uitn.api.inputs import Body, StudyId, StudyIdInPath, Text, read_by
 from uitn.casebooks import archive, batches, papers, views
 from uitn.crf.catalogue import Trial
@@ -17,11 +18,6 @@ from uitn.registry.roles import Right
 from uitn.web.lookups import account
 
 router = Router(tags=["Casebooks"])
-
-
-def _gives(kind: str) -> dict[str, Any]:
-    content = {f"application/{kind}": {"schema": {"type": "string", "format": "binary"}}}
-    return {"responses": {200: {"content": content}}}
 
 
 def _one_of(names: Any) -> Any:
@@ -52,7 +48,7 @@ class Batch(Body):
     trial: _Trial | None = Field(None, description="Without one, all.")
 
 
-@router.get("/participants/{study_id}/casebook", openapi_extra=_gives("pdf"))
+@router.get("/participants/{study_id}/casebook", openapi_extra=gives("application/pdf"))
 def get_casebook(
     request: HttpRequest, study_id: StudyIdInPath, paper: _Paper = papers.LETTER
 ) -> HttpResponse:
@@ -60,7 +56,7 @@ def get_casebook(
     return views.casebook_on(request, study_id, paper)
 
 
-@router.get("/printed-forms/{form}", openapi_extra=_gives("pdf"))
+@router.get("/printed-forms/{form}", openapi_extra=gives("application/pdf"))
 def get_printed_form(
     request: HttpRequest, form: str, annotated: bool = False, paper: _Paper = papers.LETTER
 ) -> HttpResponse:
@@ -68,7 +64,7 @@ def get_printed_form(
     return views.form_on(request, form, paper, annotated=annotated)
 
 
-@router.post("/printouts", openapi_extra=_gives("pdf"))
+@router.post("/printouts", openapi_extra=gives("application/pdf"))
 def print_batch(request: HttpRequest, body: Batch) -> HttpResponse:
     """ID labels or Visit Control Sheets, for many participants in one PDF."""
     user, trial = account(request, Right.SEE), str(body.trial or "")
@@ -76,7 +72,7 @@ def print_batch(request: HttpRequest, body: Batch) -> HttpResponse:
     return pdf_response(body.what, batches.draw(body.what, people))
 
 
-@router.post("/archives", openapi_extra=_gives("zip"))
+@router.post("/archives", openapi_extra=gives("application/zip"))
 def make_archive(request: HttpRequest, body: SiteArchive) -> FileResponse:
     """A site's records as a zip, to be read with no server. It is logged as an export."""
     user = account(request, archive.RIGHT)

@@ -7,6 +7,7 @@ from ninja import Query, Router
 from pydantic import BaseModel, Field
 
 from uitn.api.errors import invalid
+from uitn.api.exports import gives
 from uitn.api.inputs import Body, FilledText, Text, act_of
 from uitn.audit import trail
 from uitn.crf.catalogue import Trial
@@ -18,7 +19,6 @@ from uitn.registry.roles import Right
 from uitn.web.lookups import account
 
 router = Router(tags=["Deposits"])
-_ZIP = {"application/zip": {"schema": {"type": "string", "format": "binary"}}}
 
 
 class DepositOf(Body):
@@ -66,7 +66,7 @@ def _shown(text: reviewing.FreeText, telltales: Telltales) -> dict[str, Any]:
     return same | worked_out | {"decision": text.decision or None}
 
 
-@router.post("/deposits", openapi_extra={"responses": {200: {"content": _ZIP}}})
+@router.post("/deposits", openapi_extra=gives("application/zip"))
 def make_deposit(request: HttpRequest, body: DepositOf) -> FileResponse:
     """A recoded, de-identified package, as a zip. It is logged with the exports.
 

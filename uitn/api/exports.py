@@ -1,6 +1,6 @@
 """Exports, as the export page makes them."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from django.http import FileResponse, HttpRequest
 from ninja import Router
@@ -19,7 +19,11 @@ from uitn.web.lookups import account
 
 router = Router(tags=["Exports"])
 
-_ZIP = {"application/zip": {"schema": {"type": "string", "format": "binary"}}}
+
+def gives(media_type: str) -> dict[str, Any]:
+    """The `openapi_extra` of a route that answers with a file."""
+    content = {media_type: {"schema": {"type": "string", "format": "binary"}}}
+    return {"responses": {200: {"content": content}}}
 
 
 def _read_format(name: str) -> str:
@@ -43,7 +47,7 @@ class Export(Body):
     )
 
 
-@router.post("/exports", openapi_extra={"responses": {200: {"content": _ZIP}}})
+@router.post("/exports", openapi_extra=gives("application/zip"))
 def make_export(request: HttpRequest, body: Export) -> FileResponse:
     """One snapshot of what you may see, as a zip. Each export is logged."""
     user = account(request, Right.SEE)

@@ -8,6 +8,7 @@ from ninja import Query, Router, Status
 from pydantic import BaseModel, Field
 
 from uitn.api.errors import invalid, printable
+from uitn.api.exports import gives
 from uitn.api.inputs import Body, Text, act_of
 from uitn.crf.catalogue import Trial
 from uitn.crf.unreadable import quoted
@@ -21,11 +22,6 @@ from uitn.web.lookups import account
 router = Router(tags=["Freezes"])
 
 _ZIP, _LINES = "application/zip", "application/x-ndjson"
-
-
-def _gives(kind: str) -> dict[str, Any]:
-    content = {kind: {"schema": {"type": "string", "format": "binary"}}}
-    return {"responses": {200: {"content": content}}}
 
 
 class Freeze(BaseModel):
@@ -97,7 +93,7 @@ def make_freeze(request: HttpRequest, body: NewFreeze) -> Any:
     return Status(201, _shown(making.make(act_of(request), body.name, trial, site, body.formats)))
 
 
-@router.post("/freezes/{id}/download", openapi_extra=_gives(_ZIP))
+@router.post("/freezes/{id}/download", openapi_extra=gives(_ZIP))
 def download_freeze(request: HttpRequest, id: int, body: FreezeDownload) -> FileResponse:
     """One format's files as a zip, the same bytes each time. Each download is logged."""
     freeze = visibility.found_or_404(account(request, Right.SEE), id)
@@ -105,12 +101,12 @@ def download_freeze(request: HttpRequest, id: int, body: FreezeDownload) -> File
     return FileResponse(packed, as_attachment=True, filename=name, content_type=_ZIP)
 
 
-@router.get("/changes", openapi_extra=_gives(_LINES))
+@router.get("/changes", openapi_extra=gives(_LINES))
 def list_changes(request: HttpRequest, asked: Query[Between]) -> FileResponse:
     """What differs from a freeze: a line of JSON for each change, all from one moment."""
     user = account(request, Right.SEE)
-    for name in sorted(request.GET.keys() - Between.model_fields.keys()):
-        raise invalid({printable(name): "This list takes only since and until."})
+    if unknown := request.GET.keys() - Between.model_fields.keys():
+        raise invalid({printable(min(unknown)): "This list takes only since and until."})
     since = visibility.named(asked.since, user)
     until = None if asked.until is None else visibility.named(asked.until, user)
     lines = showing.as_file(Comparison(user, since, until).changes())

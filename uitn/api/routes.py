@@ -54,11 +54,11 @@ api = Api(
     openapi_url=None,
     docs_url=None,
 )
-for part in (participants, forms, sources, findings, checks, queries, audits, exports, deposits):
+for part in (
+    *(participants, forms, sources, findings, checks, queries, audits),
+    *(exports, deposits, freezes, casebooks, closeout),
+):
     api.add_router("", part.router)
-api.add_router("", freezes.router)
-api.add_router("", casebooks.router)
-api.add_router("", closeout.router)
 for kind in errors.EXPECTED:
     api.add_exception_handler(kind, errors.respond)
 

@@ -1,28 +1,19 @@
 """The page on which a user makes and revokes her tokens, and an administrator revokes anyone's."""
 
-from datetime import date
-
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from uitn.api import tokens
 from uitn.api.models import LONGEST_NAME, Token
 from uitn.audit.trail import Act
-from uitn.crf.dates import show_date
 from uitn.records.errors import Declined
 from uitn.registry.roles import Right
-from uitn.web.fields import TypedDateField
+from uitn.web.fields import TypedDateField, not_passed
 from uitn.web.lookups import account
 from uitn.web.paging import page_of
-
-
-def _not_past(day: date) -> None:
-    if day < timezone.localdate():
-        raise forms.ValidationError(f"{show_date(day)} has passed. Give today or a later day.")
 
 
 class TokenForm(forms.Form):
@@ -33,7 +24,7 @@ class TokenForm(forms.Form):
     )
     last_day = TypedDateField(
         required=False,
-        validators=[_not_past],
+        validators=[not_passed],
         help_text="It stops working after this day. Leave it blank for no expiry.",
     )
 

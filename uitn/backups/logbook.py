@@ -8,7 +8,7 @@ from uitn.audit import trail
 from uitn.audit.models import TrailEntry
 from uitn.backups.archive import Manifest
 
-SUBJECT = "backup"
+_SUBJECT = "backup"
 _ID_LENGTH = 32
 
 
@@ -24,11 +24,11 @@ def log(path: Path, manifest: Manifest, encrypted_to: Sequence[str]) -> None:
         "sha256": digest,
         "encrypted_to": ", ".join(encrypted_to) or "Not encrypted",
     }
-    subject = trail.Subject(SUBJECT, digest[:_ID_LENGTH], name)
+    subject = trail.Subject(_SUBJECT, digest[:_ID_LENGTH], name)
     act = trail.Act(None, via="command")
     trail.append(act, "backed up", subject, trail.changes_between({}, values))
 
 
 def lists(path: Path) -> bool:
     digest = _sha256(path)[:_ID_LENGTH]
-    return TrailEntry.objects.filter(subject=SUBJECT, subject_id=digest).exists()
+    return TrailEntry.objects.filter(subject=_SUBJECT, subject_id=digest).exists()

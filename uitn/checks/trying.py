@@ -25,7 +25,7 @@ from uitn.registry.models import Account
 from uitn.sheets.guard import inert
 from uitn.web.spreadsheet import BYTE_ORDER_MARK
 
-ROWS_SHOWN, _AT_ONCE = 100, 100
+_ROWS_SHOWN, _AT_ONCE = 100, 100
 _HEADINGS = ("Participant", "Site", "Form", "Form id", "Form status", "Item")
 
 
@@ -80,7 +80,7 @@ class _Trial:
             path = row.prefix + check.member.key
             about = (her.study_id, her.site.code, record.form, record.pk, record.status, path)
             self.writer.writerow(map(inert, [*about, *values]))
-            if len(self.rows) < ROWS_SHOWN:
+            if len(self.rows) < _ROWS_SHOWN:
                 link = f"{record.get_absolute_url()}#item-{path}"
                 shown = {"study_id": her.study_id, "status": record.status, "values": values}
                 self.rows.append(shown | {"link": link, "place": row.place(check.member.key)})

@@ -11,7 +11,7 @@ KEPT_FOR = timedelta(hours=24)
 
 
 @every(timedelta(minutes=10))
-def clear_results() -> None:
+def _clear_results() -> None:
     """Those that have expired, and the pieces of files that were never finished."""
     cutoff = timezone.now() - KEPT_FOR
     wanted = Chunk.objects.filter(

@@ -25,8 +25,8 @@ class Result:
     failed: bool = False  # for a failure that has a link; otherwise, raise `Declined`
 
 
-Work = Callable[[Job, Progress], Result | None]
-MaySee = Callable[[Account, Job], bool]
+_Work = Callable[[Job, Progress], Result | None]
+_MaySee = Callable[[Account, Job], bool]
 _Chore = Callable[[], None]
 
 
@@ -34,8 +34,8 @@ _Chore = Callable[[], None]
 class Kind:
     name: str
     title: str
-    work: Work
-    may_see: MaySee | None
+    work: _Work
+    may_see: _MaySee | None
     repeatable: bool
     if_stopped: str
     priority: int
@@ -49,11 +49,11 @@ def job(
     name: str,
     title: str,
     *,
-    may_see: MaySee | None = None,
+    may_see: _MaySee | None = None,
     repeatable: bool = True,
     if_stopped: str = "",
     priority: int = 0,
-) -> Callable[[Work], Kind]:
+) -> Callable[[_Work], Kind]:
     """Make a function a kind of job, for `queue.start`.
 
     Its result is for whoever started it, while she keeps her roles and sites and `may_see` agrees.
@@ -61,7 +61,7 @@ def job(
     when it does not reach its end.
     """
 
-    def declared(work: Work) -> Kind:
+    def declared(work: _Work) -> Kind:
         _kinds[name] = Kind(name, title, work, may_see, repeatable, if_stopped, priority)
         return _kinds[name]
 

@@ -16,8 +16,8 @@ from uitn.jobs.models import UNFINISHED, Job, State
 from uitn.jobs.visibility import access_of
 from uitn.registry.models import Account
 
-LOST_AFTER = timedelta(seconds=30)
-MOST_ATTEMPTS = 3
+_LOST_AFTER = timedelta(seconds=30)
+_MOST_ATTEMPTS = 3
 
 
 def _enqueue(job: Job, kind: Kind) -> UUID:
@@ -68,7 +68,7 @@ def hand_on(job: Job) -> None:
         kind = kind_of(found)
         if found.canceling:
             end_early(found, State.CANCELED, "It was canceled.")
-        elif kind and found.attempts < (MOST_ATTEMPTS if kind.repeatable else 1):
+        elif kind and found.attempts < (_MOST_ATTEMPTS if kind.repeatable else 1):
             fresh = {"state": State.WAITING, "doing": "", "done": 0, "total": 0}
             this_attempt(found).update(task_id=_enqueue(found, kind), heard_at=Now(), **fresh)
         else:
@@ -77,7 +77,7 @@ def hand_on(job: Job) -> None:
 
 def recover_lost() -> None:
     """The library leaves a killed worker's task running for ever. With none, this only reads."""
-    silent = Job.objects.filter(state__in=UNFINISHED, heard_at__lt=Now() - LOST_AFTER)
+    silent = Job.objects.filter(state__in=UNFINISHED, heard_at__lt=Now() - _LOST_AFTER)
     lost = silent.exclude(task_id__in=DBTaskResult.objects.ready().values("pk"))
     for pk in list(lost.values_list("pk", flat=True)):
         with trail.writing():

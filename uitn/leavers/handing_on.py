@@ -61,7 +61,7 @@ def hand_on(act: Act, leaver: Account, chosen: Mapping[int, Account]) -> Counter
     got: Counter[Account] = Counter()
     with trail.writing():
         for site_id, first in chosen.items():
-            takers = sorted(_takers(leaver, site_id), key=first.__ne__)
+            takers = sorted(_takers(leaver, site_id), key=lambda taker: taker != first)
             here = _drafts(leaver).filter(participant__site=site_id)
             for draft in here.select_related("participant"):
                 able = (t for t in takers if draft.form not in hidden_forms(t, draft.participant))

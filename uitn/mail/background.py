@@ -21,7 +21,7 @@ def _send() -> None:
 
 
 @every(timedelta(minutes=10))
-def send_digests() -> None:
+def _send_digests() -> None:
     """In a thread, since a worker runs one job at a time and none may wait for a mail server."""
     if settings.EMAIL_HOST and all(each.name != _THREAD for each in threading.enumerate()):
         threading.Thread(target=_send, name=_THREAD, daemon=True).start()

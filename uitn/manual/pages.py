@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Page:
+class _Page:
     title: str
     sections: list[tuple[str, str]]  # each one's anchor and heading
     html: SafeString
@@ -42,7 +42,7 @@ def _mend_cell(opening: "Token", content: "Token", closing: "Token") -> None:
 
 
 @cache
-def page(name: str) -> Page:
+def page(name: str) -> _Page:
     from markdown_it import MarkdownIt
 
     markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
@@ -57,4 +57,6 @@ def page(name: str) -> Page:
             title = title or heading
             if token.tag == "h2":
                 sections.append((_anchor(heading), heading))
-    return Page(title, sections, SafeString(markdown.renderer.render(tokens, markdown.options, {})))
+    return _Page(
+        title, sections, SafeString(markdown.renderer.render(tokens, markdown.options, {}))
+    )

@@ -11,7 +11,7 @@ from uitn.registry.roles import Role
 CONTENTS = "README.md"
 
 # Home differs by role. The first that the user holds decides.
-GUIDES = {
+_GUIDES = {
     Role.DATA_MANAGER: "data-management/data-manager.md",
     Role.COORDINATOR: "site/coordinator.md",
     Role.INVESTIGATOR: "site/investigator.md",
@@ -21,7 +21,7 @@ GUIDES = {
 }
 
 # Each pattern is looked for in the route as it is declared, and the first that is found decides.
-TOPICS = {
+_TOPICS = {
     r"^$|^help/": CONTENTS,
     r"^api/|^accounts/tokens/": "reference/api.md",
     r"^admin/": "operations/administrator.md",
@@ -64,14 +64,14 @@ TOPICS = {
 
 
 @cache
-def topic_of(route: str) -> str | None:
-    return next((topic for pattern, topic in TOPICS.items() if re.search(pattern, route)), None)
+def _topic_of(route: str) -> str | None:
+    return next((topic for pattern, topic in _TOPICS.items() if re.search(pattern, route)), None)
 
 
 def help_topic(request: HttpRequest) -> dict[str, str]:
     """A context processor. An address that is no route gets the contents."""
     match, user = request.resolver_match, getattr(request, "user", None)
-    topic = topic_of(match.route) if match else None
+    topic = _topic_of(match.route) if match else None
     if match and not match.route and isinstance(user, Account):
-        topic = next((page for role, page in GUIDES.items() if role in user.roles), None)
+        topic = next((page for role, page in _GUIDES.items() if role in user.roles), None)
     return {"help_topic": topic or CONTENTS}

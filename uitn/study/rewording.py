@@ -102,7 +102,7 @@ class Version:
         return current_wording().edited(self.spec.code, self.text)
 
     def check(self) -> None:
-        parts = parts_in(self.spec, current_wording())
+        parts = _parts_in(self.spec, current_wording())
         if not _is_sound("name", self.name):
             raise Declined(f"A version needs a name of at most {LONGEST['name']} characters.")
         for key, entry in self.edits.items():
@@ -123,12 +123,12 @@ def latest_wording(spec: FormSpec) -> Wording:
     return versions[-1].wording if versions else current_wording()
 
 
-def parts_in(spec: FormSpec, wording: Wording) -> dict[str, dict[str, Any]]:
+def _parts_in(spec: FormSpec, wording: Wording) -> dict[str, dict[str, Any]]:
     return {key: parts_of(spec, key, each) for key, each in members_of(spec.layout(wording).root)}
 
 
 def next_version(spec: FormSpec, name: str, first_day: date, wanted: Edits) -> Version:
-    versions, parts = versions_of(spec), parts_in(spec, latest_wording(spec))
+    versions, parts = versions_of(spec), _parts_in(spec, latest_wording(spec))
     edits = dict(versions[-1].edits) if versions else {}
     for key, entry in wanted.items():
         # What was checked against the paper must not follow a later change to the file.
@@ -140,7 +140,7 @@ def next_version(spec: FormSpec, name: str, first_day: date, wanted: Edits) -> V
 
 def _in_words(spec: FormSpec, wording: Wording) -> dict[str, str]:
     said = {}
-    for key, parts in parts_in(spec, wording).items():
+    for key, parts in _parts_in(spec, wording).items():
         for part, value in parts.items():
             words = wordings.codes_in_words(value) if part == "codes" else value
             said[f"{key} {part}"] = ("Yes" if value else "No") if part == "confirmed" else words

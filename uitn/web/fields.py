@@ -51,6 +51,11 @@ def not_too_early(day: date) -> None:
         raise forms.ValidationError(f"{show_date(day)} is before {FIRST_YEAR}. Check the year.")
 
 
+def not_passed(day: date) -> None:
+    if day < timezone.localdate():
+        raise forms.ValidationError(f"{show_date(day)} has passed. Give today or a later day.")
+
+
 def not_after_today(day: date) -> None:
     if day > timezone.localdate():
         raise forms.ValidationError(f"{show_date(day)} has not come yet.")

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     Node: TypeAlias = Tree[Token]
 
-MOST_CHARACTERS, DEEPEST = 2000, 20
+MOST_CHARACTERS, _DEEPEST = 2000, 20
 NAME = r"[A-Za-z_][A-Za-z0-9_]*(?:\.[A-Za-z0-9_]+)*"
 
 # A run of operators is one flat node, so that only brackets make a tree deep.
@@ -84,8 +84,8 @@ def _check_brackets(text: str) -> None:
     for token in _parser().lex(text):
         if token == "(":
             opened.append(token)
-            if len(opened) > DEEPEST:
-                raise Faulty(f"Brackets may be {DEEPEST} deep. Take some out.", _span(token))
+            if len(opened) > _DEEPEST:
+                raise Faulty(f"Brackets may be {_DEEPEST} deep. Take some out.", _span(token))
         elif token == ")":
             if not opened:
                 raise Faulty("This bracket was never opened. Take it out.", _span(token))

@@ -1,16 +1,13 @@
 """What the pages of queries read from a post."""
 
-from datetime import date
 from typing import Any
 
-from django import forms
 from django.http import HttpRequest
 from django.utils import timezone
 
-from uitn.crf.dates import show_date
 from uitn.entry.fields import whole_number
 from uitn.review.queries.threads import usual_due_date
-from uitn.web.fields import TypedDateField
+from uitn.web.fields import TypedDateField, not_passed
 
 
 def posted(request: HttpRequest) -> Any:
@@ -22,16 +19,11 @@ def opened_after(request: HttpRequest) -> int | None:
     return whole_number(request.POST["_after"]) if "_after" in request.POST else None
 
 
-def _not_passed(day: date) -> None:
-    if day < timezone.localdate():
-        raise forms.ValidationError(f"{show_date(day)} has passed. Give today or a later day.")
-
-
 def due_field(label: str) -> TypedDateField:
     field = TypedDateField(
         label=label,
         required=False,
-        validators=[_not_passed],
+        validators=[not_passed],
         initial=lambda: usual_due_date(timezone.localdate()),
     )
     field.widget.attrs["class"] = "w-auto"

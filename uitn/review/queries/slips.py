@@ -13,7 +13,7 @@ from uitn.records.models import StoredFinding
 _OF_SKIPS = {skips.REQUIRED.name, skips.SKIPPED.name, skips.MISPLACED_STRIKE.name}
 _DAY_TALLY, _DIARY_TOTAL, _VERDICT = "day-tally", "diary-total", "verdict-mismatch"
 # Rules that hold the same few values against each other. They go together within one row.
-FAMILIES = {
+_FAMILIES = {
     "tallies": {
         *(_DAY_TALLY, "day-sum", _DIARY_TOTAL, "diary-sum"),
         *("accident-threshold", "eligible-mismatch"),
@@ -62,7 +62,7 @@ def _causes(finding: StoredFinding, all_found: Sequence[StoredFinding]) -> Itera
     yield finding.path
     if finding.rule in _OF_SKIPS:
         yield from _gates(finding)
-    yield from ((name, finding.row) for name, rules in FAMILIES.items() if finding.rule in rules)
+    yield from ((name, finding.row) for name, rules in _FAMILIES.items() if finding.rule in rules)
     if finding.rule == _DIARY_TOTAL:
         # A miskeyed event upsets its day's tally and the diary's. With two such days, who knows.
         days = [f for f in all_found if f.rule == _DAY_TALLY and _name(f) == _name(finding)]

@@ -76,7 +76,7 @@ def _due(act: Act, given: date | None) -> date:
     return given or usual_due_date(today)
 
 
-def subject_of(query: Query) -> trail.Subject:
+def _subject_of(query: Query) -> trail.Subject:
     # `verifying` reads the query's number from this.
     name = f"{query} on {query.record or query.participant}, {query.place}"
     if record := query.record:
@@ -124,7 +124,7 @@ def append(
     if findings:
         query.findings.add(*findings)
         changes.append(Change("", FINDINGS, FINDINGS, None, listed(findings)))
-    trail.append(act, f"query {move.value}", subject_of(query), changes)
+    trail.append(act, f"query {move.value}", _subject_of(query), changes)
 
 
 def _new(act: Act, **about: object) -> Query:

@@ -44,7 +44,7 @@ class QuestionForm(forms.Form):
     due_on = due_field("Answer due by")
 
 
-class TopicForm(QuestionForm):
+class _TopicForm(QuestionForm):
     topic = forms.ChoiceField(
         label="About",
         error_messages={
@@ -128,7 +128,7 @@ def new(
 @follows_corrections
 def about_participant(request: HttpRequest, study_id: str) -> HttpResponse:
     her = participant_or_404(request, study_id, RAISING)
-    form = TopicForm(her, request)
+    form = _TopicForm(her, request)
     if form.is_valid():
         given, after = form.cleaned_data, opened_after(request)
         try:

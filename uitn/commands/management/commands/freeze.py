@@ -3,11 +3,11 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from uitn.audit.trail import Act
+from uitn.commands.handing_over import chosen_from
 from uitn.commands.on_a_study import StudyCommand
 from uitn.commands.progress import counting
 from uitn.crf import catalogue
 from uitn.crf.rules import counted
-from uitn.crf.unreadable import quoted
 from uitn.exporting.formats import FORMATS
 from uitn.freezes import files, making
 from uitn.records.errors import Declined
@@ -15,17 +15,12 @@ from uitn.registry.models import Site
 
 
 def _one_of(typed: list[str], what: str, known: list[str]) -> str:
-    if len(set(typed)) > 1:
+    chosen = chosen_from(typed, what, known)
+    if len(chosen) > 1:
         raise CommandError(
             f"A freeze is of one {what} or of all. Give --{what} once, or not at all."
         )
-    for given in typed:
-        alike = [given] if given in known else [k for k in known if k.lower() == given.lower()]
-        if len(alike) != 1:
-            listed = ", ".join(known) or "there is none"
-            raise CommandError(f"{quoted(given)} is not a {what} of this study: {listed}.")
-        return alike[0]
-    return ""
+    return chosen[0] if chosen else ""
 
 
 class Command(StudyCommand):
