@@ -12,6 +12,7 @@ import pytest
 import time_machine
 from aiosmtpd.controller import Controller
 from django.core.exceptions import ImproperlyConfigured
+from django.core.management import CommandError, call_command
 from django.db import connection
 from django.utils import timezone
 
@@ -113,7 +114,7 @@ def test_a_digest_has_counts_and_links_that_work_and_no_id(busy, inbox, client_o
 def test_work_that_a_lock_has_stopped_does_not_wait(study):
     entry = twice.waiting(study, documents.f13())
     twice.keyed_twice(study, documents.f206(), documents.f206(A4="MAB"))
-    study.save(documents.f216(A3=""))
+    study.save(documents.f21(B18=""))
     assert "Forms to key a second time" in {each.what for each in waiting_for(entry.keyer)}
     managed = {each.what for each in waiting_for(study.manager)}
     assert managed >= {"Second entries to assign or settle", "Open findings"}
@@ -185,6 +186,18 @@ def test_a_refusal_keeps_nobody_else_waiting(busy, inbox, caplog, answer, in_the
     inbox.refusals = {}
     send_due()
     assert inbox.readers == in_the_end
+
+
+def test_a_try_of_the_settings_says_how_it_went(inbox, settings, capsys):
+    call_command("sendtestemail", "admin@example.org")
+    assert inbox.readers == ["admin"]
+    assert "took the message" in capsys.readouterr().out
+    inbox.refusals = {"admin": "550 No such mailbox"}
+    with pytest.raises(CommandError, match="No such mailbox"):
+        call_command("sendtestemail", "admin@example.org")
+    settings.EMAIL_HOST = ""
+    with pytest.raises(CommandError, match="UITN_SMTP_HOST"):
+        call_command("sendtestemail", "admin@example.org")
 
 
 def test_one_that_may_have_arrived_is_not_sent_again(busy, inbox, client_of):
