@@ -26,6 +26,7 @@ from uitn.jobs.worker import run_waiting
 from uitn.records import corrections, kept_files, signing
 from uitn.review.double_entry import choosing
 from uitn.review.queries.threads import raise_query
+from uitn.sources import attaching
 
 AWKWARD = "<b>José</b> & <img src='x'/> Жук 药 א"
 
@@ -210,3 +211,13 @@ def test_a_batch_numbers_each_participants_pages_apart(study, client_of, monkeyp
     run_waiting()
     first, second = pages_of(client.get(job + "file/").getvalue())
     assert first.count(SISTER_ID) == second.count(BE_DRI_ID) == 30
+
+
+def test_an_archive_is_withheld_once_a_scan_in_it_is_withdrawn(study, client_of):
+    scan = attached(study.coordinator, study.save(f13()).record)
+    client = client_of(study.coordinator)
+    job = client.post("/archive/", {"site": "01", "trial": "SISTEr"})["Location"]
+    run_waiting()
+    assert client.get(f"{job}file/").status_code == 200
+    attaching.withdraw(Act(study.coordinator, "It shows a name"), scan)
+    assert client.get(f"{job}file/").status_code != 200

@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 import re
+import sqlite3
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from zipfile import ZipFile
@@ -16,6 +17,7 @@ from django.utils import timezone
 from tests.documents import BE_DRI_ID, SISTER_ID, SURGERY, f13, f21, f206, f216
 from tests.exports import exported, read_csv
 from tests.factories import certified_staff
+from tests.freezes import frozen
 from tests.programs import Program
 from tests.study import declined
 from uitn.audit.models import TrailEntry
@@ -282,3 +284,25 @@ def test_verify_names_a_review_or_a_key_that_was_changed(study, deposit, capsys)
     said = "".join(capsys.readouterr())
     assert "decision was changed" in said
     assert "fingerprint was changed" in said
+
+
+def test_a_narrow_freeze_lists_its_texts_and_its_deposit_says_what_it_lacks(
+    filled, deposit, capsys
+):
+    frozen("Narrow", "SISTEr", filled.site)
+    program = Program(filled.manager)
+    assert len(program("GET", "deposit-texts?freeze=Narrow")["items"]) == 3
+    assert "frozen" in program.fails("GET", "deposit-texts?frozen=Narrow", None, 422, "invalid")
+    deposit("SISTEr", "--freeze", "Narrow")
+    assert "It holds only site 01" in capsys.readouterr().out
+
+
+def test_a_disk_too_full_to_sort_on_is_told(study, deposit, monkeypatch):
+    def full(*arguments, connect=sqlite3.connect, **options):
+        spool = connect(*arguments, **options)
+        spool.execute("PRAGMA max_page_count = 1")
+        return spool
+
+    monkeypatch.setattr(sqlite3, "connect", full)
+    with pytest.raises(CommandError, match="disk is full"):
+        deposit()

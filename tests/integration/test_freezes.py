@@ -10,6 +10,7 @@ from zipfile import ZipFile
 import pytest
 from django.core.management import CommandError, call_command
 from django.db import connection
+from django.utils import timezone
 
 from tests.documents import BE_DRI_ID, SISTER_ID, f13, f21, f206
 from tests.freezes import assert_changes_lead, frozen
@@ -17,12 +18,14 @@ from tests.programs import Program
 from tests.study import declined
 from tests.twice import colleague, waiting
 from uitn.audit.trail import Act
+from uitn.crf import catalogue
 from uitn.freezes import files, making, showing, views, visibility
 from uitn.freezes.changes import Comparison
 from uitn.freezes.models import Freeze, FrozenFile
 from uitn.jobs.models import Job
 from uitn.jobs.worker import run_waiting
 from uitn.records import actions, corrections, kept_files
+from uitn.study import rewording
 from uitn.verifying.study import verify
 
 
@@ -246,3 +249,28 @@ def test_the_api(study):
     lines = api.send("GET", "changes?since=Cut").getvalue().splitlines()
     assert ("B3", 222) in [(each["path"], each["new"]) for each in map(json.loads, lines)]
     api.fails("GET", "changes?since=Other", None, 409, "declined")
+
+
+def test_a_change_is_told_in_the_wording_of_its_form(study, client_of):
+    def reword(label):
+        spec, edits = catalogue.forms["F21"], {"B2h": {"label": label}}
+        version = rewording.next_version(spec, label, timezone.localdate(), edits)
+        rewording.save_version(Act(study.manager, "As printed"), version)
+
+    reword("As it was keyed")
+    record = study.save(f21(B2g=1, B2h="Rocks")).record
+    frozen("Cut")
+    reword("As it is now")
+    study.edit(record, {"B2h": "Stones"})
+    assert "B2h As it was keyed" in client_of(study.manager).get("/freezes/changes/").text
+    assert "B2h As it was keyed" in run("changes", "--since", "Cut")
+
+
+def test_a_page_is_not_taken_for_the_file_of_changes(study, client_of, monkeypatch):
+    client, url = client_of(study.manager), "/freezes/changes/?format=csv"
+    frozen("Cut")
+    study.save(f13())
+    assert client.get(f"{url}&since=Other").status_code == 400
+    assert client.get(f"{url}&participant=0200").status_code == 400
+    monkeypatch.setattr(views, "MOST_AT_ONCE", 0)
+    assert client.get(url).status_code == 400

@@ -208,3 +208,22 @@ def test_the_interval_covers_the_rate_when_errors_cluster():
     assert 0.95 <= covered / 2000 < 0.995
     # Errors that come singly give the exact Poisson limits, 4.80 and 18.39 for ten.
     assert Audited("", "", 50, 10_000, 10, 10, 1).interval == pytest.approx((4.8, 18.39), abs=0.02)
+
+
+def test_the_longest_text_can_be_queried(study):
+    interview = study.save(f21(B2g=1, B2h="a" * 4000), complete=True).record
+    draw(study)
+    mark(study, interview, ":B2h")
+    assert interview.queries.get().question.endswith("aaa…, and the source differs.")
+
+
+def test_a_changed_value_is_worded_alike_on_both_sides(study, client_of):
+    interview = study.save(f21(B2g=1, B2h="Rocks"), complete=True).record
+    draw(study)
+    mark(study, interview)
+    study.edit(interview, {"B2g": 2, "B2h": None}, reason="Misread")
+    changes = client_of(study.monitor).get(interview.url("audit-form")).context["changes"]
+    assert [(each["was"], each["now"]) for each in changes] == [
+        ("1 (Yes)", "2 (No)"),
+        ("Rocks", ""),
+    ]

@@ -248,3 +248,13 @@ def test_a_backup_carries_the_files_and_warns_of_a_lost_one(settings, tmp_path, 
             assert {lost.digest in fault for fault in verify().faults} == {True}
             kept_files.keep(BytesIO(picture(color="tan")))
             assert verify().faults == []
+
+
+def test_a_single_form_that_is_moved_in_takes_the_scan_that_waited_for_it(study):
+    study.put_registry_in_trail()
+    record = study.save(f13()).record
+    her = study.enrol("02000002", "SISTEr")
+    scan = attached(study.coordinator, None, participant=her, spec=record.spec)
+    corrections.move_form(Act(study.manager, "So"), record, her)
+    assert list(record.source_documents.all()) == [scan]
+    assert verify().faults == []

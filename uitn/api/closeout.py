@@ -136,8 +136,7 @@ def list_locks(request: HttpRequest, asked: Query[LockPaging]) -> Any:
 def get_closeout(request: HttpRequest, asked: Query[ScopeNames]) -> Any:
     """The state of the study, a trial, a site or a trial at a site, and what is open there."""
     account(request, Right.SEE)
-    if request.GET.keys() - ScopeNames.model_fields.keys():
-        raise invalid({"query": "This takes only site and trial."})
+    paging.check_filters(request, asked)
     return _closeout(request, _scope(request, asked))
 
 

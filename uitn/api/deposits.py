@@ -9,12 +9,14 @@ from pydantic import BaseModel, Field
 from uitn.api.errors import invalid
 from uitn.api.exports import gives
 from uitn.api.inputs import Body, FilledText, Text, act_of
+from uitn.api.paging import check_filters
 from uitn.audit import trail
 from uitn.crf.catalogue import Trial
 from uitn.deposits import packaging, reviewing
 from uitn.deposits.cuts import cut_of
 from uitn.deposits.models import Decision
 from uitn.deposits.telltales import Telltales
+from uitn.freezes.visibility import named
 from uitn.registry.roles import Right
 from uitn.web.lookups import account
 
@@ -80,8 +82,10 @@ def make_deposit(request: HttpRequest, body: DepositOf) -> FileResponse:
 @router.get("/deposit-texts", response=DepositTexts)
 def list_deposit_texts(request: HttpRequest, asked: Query[TextFilters]) -> Any:
     """Each distinct free text, with its review. Without a trial, those of each trial in turn."""
-    telltales = Telltales()
-    trials = [asked.trial] if asked.trial else list(Trial)
+    user, telltales = account(request, Right.MANAGE), Telltales()
+    check_filters(request, asked)
+    only = asked.trial or (asked.freeze and named(asked.freeze, user).trial)
+    trials = [Trial(only)] if only else list(Trial)
     cuts = (DepositOf(trial=each, freeze=asked.freeze) for each in trials)
     return {"items": [_shown(text, telltales) for cut in cuts for text in _texts(request, cut)]}
 

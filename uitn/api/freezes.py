@@ -7,9 +7,10 @@ from django.http import FileResponse, HttpRequest
 from ninja import Query, Router, Status
 from pydantic import BaseModel, Field
 
-from uitn.api.errors import invalid, printable
+from uitn.api.errors import invalid
 from uitn.api.exports import gives
 from uitn.api.inputs import Body, Text, act_of
+from uitn.api.paging import check_filters
 from uitn.crf.catalogue import Trial
 from uitn.crf.unreadable import quoted
 from uitn.exporting.formats import FORMATS
@@ -105,8 +106,7 @@ def download_freeze(request: HttpRequest, id: int, body: FreezeDownload) -> File
 def list_changes(request: HttpRequest, asked: Query[Between]) -> FileResponse:
     """What differs from a freeze: a line of JSON for each change, all from one moment."""
     user = account(request, Right.SEE)
-    if unknown := request.GET.keys() - Between.model_fields.keys():
-        raise invalid({printable(min(unknown)): "This list takes only since and until."})
+    check_filters(request, asked)
     since = visibility.named(asked.since, user)
     until = None if asked.until is None else visibility.named(asked.until, user)
     lines = showing.as_file(Comparison(user, since, until).changes())

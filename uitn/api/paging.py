@@ -34,6 +34,16 @@ def matching(rows: QuerySet[M], lookups: Mapping[str, object]) -> QuerySet[M]:
     return rows.filter(**{key: value for key, value in lookups.items() if value is not None})
 
 
+def check_filters(request: HttpRequest, asked: BaseModel) -> None:
+    """A filter that was passed over would give a list that looks right and is not."""
+    known = type(asked).model_fields
+    for name, values in request.GET.lists():
+        if name not in known:
+            raise invalid({printable(name): f"This list takes only {', '.join(known)}."})
+        if len(values) > 1:
+            raise invalid({name: "Give this once."})
+
+
 def page(
     request: HttpRequest,
     asked: Paging,
@@ -41,13 +51,7 @@ def page(
     show: Callable[[list[M]], Iterable[T]],
     key: str = "pk",
 ) -> dict[str, Any]:
-    known = type(asked).model_fields
-    # A filter that was passed over would give a list that looks right and is not.
-    for name, values in request.GET.lists():
-        if name not in known:
-            raise invalid({printable(name): f"This list takes only {', '.join(known)}."})
-        if len(values) > 1:
-            raise invalid({name: "Give this once."})
+    check_filters(request, asked)
     found = list(matching(rows, {f"{key}__gt": asked.after}).order_by(key)[: asked.limit + 1])
     onward = None
     if len(found) > asked.limit:

@@ -3,7 +3,7 @@
 from io import BytesIO
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from uitn.casebooks import batches
 from uitn.casebooks.archive import Archive
@@ -12,15 +12,25 @@ from uitn.jobs.declaring import Progress, Result, job
 from uitn.jobs.models import Job
 from uitn.records.visibility import visible_participants, visible_records
 from uitn.registry.models import Account, Site
+from uitn.sources.models import SourceDocument
+from uitn.sources.visibility import visible_documents
 
 
 def _keys(rows: QuerySet[Any]) -> set[str]:
     return set(map(str, rows.values_list("pk", flat=True)))
 
 
+def _shown_documents(user: Account) -> QuerySet[SourceDocument]:
+    return visible_documents(user).filter(withdrawn_at=None)
+
+
 def _sees_all(user: Account, done: Job) -> bool:
-    """Not after a transfer, a moved form or a second entry that she has been given since."""
-    seen = {"participants": visible_participants(user), "forms": visible_records(user)}
+    """Not after a transfer, a moved form, a withdrawn scan or a second entry given to her since."""
+    seen = {
+        "participants": visible_participants(user),
+        "forms": visible_records(user),
+        "documents": _shown_documents(user),
+    }
     return all(set(keys) <= _keys(seen[name]) for name, keys in done.covers.items())
 
 
@@ -34,6 +44,9 @@ def archive(asked: Job, progress: Progress) -> Result:
     held = {
         "participants": people,
         "forms": visible_records(asked.user).filter(participant__in=people),
+        "documents": _shown_documents(asked.user).filter(
+            Q(record__participant__in=people) | Q(waiting_under__in=people)
+        ),
     }
     # Noted on both sides of the snapshot, so that nothing in the file is missed.
     before = {name: _keys(rows) for name, rows in held.items()}

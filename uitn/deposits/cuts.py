@@ -29,6 +29,8 @@ Row = dict[str, str]  # by column
 class Cut(ABC):
     """Without voided forms. Read it inside `trail.snapshot()`."""
 
+    only_site: Site | None = None  # if it is from a freeze of one site
+
     def __init__(self, user: Account | None, trial: str) -> None:
         self.trial, self.selection = trial, Selection(user, trials=[trial])
 
@@ -75,7 +77,7 @@ class _Live(Cut):
 class _Frozen(Cut):
     def __init__(self, user: Account | None, trial: str, freeze: Freeze) -> None:
         super().__init__(user, trial)
-        self._freeze = freeze
+        self._freeze, self.only_site = freeze, freeze.site
         self._names = set(freeze.files.filter(format="csv").values_list("name", flat=True))
 
     def _read(self, name: str) -> Iterator[Row]:

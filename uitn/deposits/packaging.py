@@ -53,6 +53,8 @@ def _unreported(doing: str, done: int = 0, total: int = 0) -> None:
 
 def _warnings(cut: Cut, recoder: Recoder) -> Iterator[str]:
     telltales = Telltales()
+    if cut.only_site:
+        yield f"It holds only site {cut.only_site.code}, as its freeze does."
     if count := len(recoder.unreviewed):
         yield f"It leaves out {counted(count, 'free text')} that nobody has reviewed."
     if count := sum(bool(telltales.seen_in(text)) for text in recoder.released):

@@ -1,11 +1,8 @@
 """A cut's tables as a deposit has them."""
 
 import csv
-import json
-import sqlite3
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import closing
 from datetime import date, datetime
 from pathlib import Path
 
@@ -18,6 +15,7 @@ from uitn.deposits.treatments import WITHHELD, Treatment, deposited, treatment
 from uitn.exporting import layout, study_days
 from uitn.exporting.columns import Cell, Column
 from uitn.exporting.layout import Table
+from uitn.freezes.sorting import sorted_on_disk
 from uitn.sheets.guard import inert
 from uitn.web.spreadsheet import BYTE_ORDER_MARK
 
@@ -94,9 +92,11 @@ class Recoder:
                 return self._text(table, column, text)
         raise AssertionError(how)
 
-    def _rows(self, table: Table) -> Iterator[list[Cell]]:
+    def _rows(self, table: Table, going: Callable[[], None]) -> Iterator[list[Cell]]:
         treated = [(column, treatment(table, column)) for column in table.columns]
-        for row in self._cut.rows(table):
+        for count, row in enumerate(self._cut.rows(table), 1):
+            if count % _REPORT_EVERY == 0:
+                going()
             zero = self._zeros[row["study_id"]]
             cells: list[Cell] = []
             for column, how in treated:
@@ -118,18 +118,16 @@ class Recoder:
         """
         names = deposited(table).names
         order = [names.index(name) for name in dict.fromkeys(("study_id", *table.key))]
-        count = 0
-        with closing(sqlite3.connect("")) as sorter:
-            sorter.execute("CREATE TABLE lines (place, cells)")
-            for count, cells in enumerate(self._rows(table), 1):
-                place = " ".join(str(cells[index]).zfill(6) for index in order)
-                sorter.execute("INSERT INTO lines VALUES (?, ?)", (place, json.dumps(cells)))
-                if count % _REPORT_EVERY == 0:
-                    going()
-            with (folder / f"{table.name}.csv").open("w", encoding="utf-8", newline="") as file:
-                file.write(BYTE_ORDER_MARK)
-                writer = csv.writer(file)
-                writer.writerow(names)
-                lines = sorter.execute("SELECT cells FROM lines ORDER BY place")
-                writer.writerows(map(inert, json.loads(line)) for (line,) in lines)
+
+        def place(cells: list[Cell]) -> str:
+            return " ".join(str(cells[index]).zfill(6) for index in order)
+
+        lines, count = sorted_on_disk(self._rows(table, going), place), 0
+        with (folder / f"{table.name}.csv").open("w", encoding="utf-8", newline="") as file:
+            file.write(BYTE_ORDER_MARK)
+            writer = csv.writer(file)
+            writer.writerow(names)
+            for cells in lines:
+                writer.writerow(map(inert, cells))
+                count += 1
         return count

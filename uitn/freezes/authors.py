@@ -19,12 +19,6 @@ def entries_between(first: int, last: int) -> QuerySet[TrailEntry]:
     return TrailEntry.objects.filter(id__gt=first, id__lte=last).defer("patterns").order_by("-id")
 
 
-def _is_answer(change: Change) -> bool:
-    return change.key != history.STATUS and not change.key.startswith(
-        (history.STAFF, history.ACCEPTANCE)
-    )
-
-
 def _is_no_seal(change: Change) -> bool:
     """Signing, locking and unlocking decide nobody's eligibility."""
     return not (change.key == history.STATUS and change.old in FINISHED and change.new in FINISHED)
@@ -93,7 +87,7 @@ class Acts:
         return None
 
     def on_measures(self) -> TrailEntry | None:
-        return _last(self._on_form, _is_answer)
+        return _last(self._on_form, history.is_answer)
 
     def on_eligibility(self) -> TrailEntry | None:
         """It is worked out, so this is the last act that can have decided it."""

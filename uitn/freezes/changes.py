@@ -1,8 +1,6 @@
 """What has changed since a freeze, or between two."""
 
-import json
-import sqlite3
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from datetime import UTC
@@ -18,6 +16,7 @@ from uitn.freezes import cuts, documents
 from uitn.freezes.authors import Acts, entries_between
 from uitn.freezes.cuts import Cut, Line
 from uitn.freezes.models import Freeze
+from uitn.freezes.sorting import sorted_on_disk
 from uitn.freezes.visibility import withheld
 from uitn.records.errors import Declined
 from uitn.records.states import Status
@@ -136,28 +135,6 @@ def _place(change: Change) -> str:
     return f"{rank} {change['participant']} {change['form'] or ''} {change['form_id'] or ''}"
 
 
-def _in_order(changes: Iterable[Change]) -> Iterator[Change]:
-    """Sorted on disk, so that a long list takes no memory. All are read before this returns."""
-    spool = sqlite3.connect("", check_same_thread=False)
-
-    def read() -> Iterator[Change]:
-        with closing(spool):
-            for (text,) in spool.execute("SELECT line FROM changes ORDER BY place, rowid"):
-                yield json.loads(text)
-
-    try:
-        spool.execute("CREATE TABLE changes (place, line)")
-        spool.execute("CREATE INDEX by_place ON changes (place)")
-        for each in changes:
-            spool.execute("INSERT INTO changes VALUES (?, ?)", (_place(each), json.dumps(each)))
-    except BaseException as cause:
-        spool.close()
-        if isinstance(cause, sqlite3.Error):
-            raise Declined(f"The server could not write the list of changes: {cause}.") from None
-        raise
-    return read()
-
-
 @dataclass(frozen=True)
 class Comparison:
     """Of what both cuts cover. It raises `Declined` unless the user may see all of both."""
@@ -231,4 +208,4 @@ class Comparison:
     ) -> Iterator[Change]:
         """Those of eligibility first, then by participant and form."""
         with closing(self._found(progress)) as found:
-            return _in_order(found)
+            return sorted_on_disk(found, _place)

@@ -13,6 +13,7 @@ from uitn.freezes.models import LONGEST_NAME, Freeze
 from uitn.records.errors import Declined
 from uitn.records.visibility import visible_sites
 from uitn.registry.models import Account
+from uitn.web.fields import StudyIdField
 
 _LISTED = {"invalid_choice": "Choose from the list.", "required": "Choose from the list."}
 
@@ -63,7 +64,7 @@ class ChangeFilters(forms.Form):
             "change": _choice("Change", "Any", KINDS.items()),
             "site": _choice("Site", "All", [(s.code, str(s)) for s in visible_sites(user)]),
             "form": _choice("Form", "All", [(code, code) for code in catalogue.forms]),
-            "participant": forms.CharField(label="Study ID", required=False),
+            "participant": StudyIdField(required=False),
         }
 
     def lets_through(self, change: Change) -> bool:

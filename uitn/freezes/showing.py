@@ -14,6 +14,7 @@ from uitn.crf.items import Group, Item
 from uitn.crf.numbering import on_paper
 from uitn.crf.unreadable import Unreadable
 from uitn.freezes.changes import COLUMNS, KINDS, Change
+from uitn.records.models import Record
 
 _DETAILS = {
     "study_id": "Study ID",
@@ -61,8 +62,9 @@ def _row(values: dict[str, Any] | None, group: Group) -> str:
     return "; ".join(said)
 
 
-def _in_a_form(change: Change) -> tuple[str, str, str]:
-    group, sides = catalogue.forms[change["form"]].layout().root, (change["old"], change["new"])
+def _in_a_form(change: Change, record: Record | None) -> tuple[str, str, str]:
+    layout = record.layout if record else catalogue.forms[change["form"]].layout()
+    group, sides = layout.root, (change["old"], change["new"])
     steps, words = iter(change["path"].split(".")), list[str]()
     for key in steps:
         member = group.by_key[key]
@@ -77,7 +79,7 @@ def _in_a_form(change: Change) -> tuple[str, str, str]:
     return ", ".join(words), _row(sides[0], group), _row(sides[1], group)
 
 
-def _words(change: Change) -> tuple[str, str, str]:
+def _words(change: Change, record: Record | None) -> tuple[str, str, str]:
     kind, path, old, new = (change[key] for key in ("change", "path", "old", "new"))
     if kind == "added":
         state = new["record"] if change["form"] else {"standing": new["standing"]}
@@ -87,14 +89,15 @@ def _words(change: Change) -> tuple[str, str, str]:
         labels = {each.key: f"{each.label} ({each.unit})" for each in catalogue.measures()}
         return labels.get(path, path), _value(old), _value(new)
     if change["form"] and path:
-        return _in_a_form(change)
+        return _in_a_form(change, record)
     item = FACT_ITEMS.get(path)
     label = item.label if item else _DETAILS.get(path, path or "")
     return label, _value(old, item), _value(new, item)
 
 
-def shown(change: Change) -> Shown:
-    item, old, new = _words(change)
+def shown(change: Change, record: Record | None = None) -> Shown:
+    """Given its form, it has the labels and code lists that the form was keyed under."""
+    item, old, new = _words(change, record)
     at = change["at"] and datetime.fromisoformat(change["at"])
     return Shown(change, KINDS[change["change"]], item[:1].upper() + item[1:], old, new, at)
 

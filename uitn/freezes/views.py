@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from http import HTTPStatus
 from typing import Any
 from uuid import UUID
 
@@ -24,6 +25,7 @@ from uitn.records.errors import Declined
 from uitn.records.visibility import visible_participants, visible_records
 from uitn.registry.models import Account
 from uitn.registry.roles import Right
+from uitn.review.reports.views import wants_file
 from uitn.web.lookups import account
 from uitn.web.paging import capped_count, page_of_list, page_of_stream
 from uitn.web.spreadsheet import csv_response
@@ -90,12 +92,14 @@ def _job_asked(request: HttpRequest, names: dict[str, str]) -> Job | None:
 def _with_links(user: Account, changes: list[Change]) -> Iterator[tuple[showing.Shown, str]]:
     """To where each is now: a form may have moved, or an ID been corrected, since."""
     ids = {each["form_id"] for each in changes} - {None}
-    records = visible_records(user).filter(pk__in=ids).select_related("participant")
-    links = {str(record.pk): record.get_absolute_url() for record in records}
+    found = visible_records(user).filter(pk__in=ids).select_related("participant")
+    records = {str(record.pk): record for record in found}
+    links = {pk: record.get_absolute_url() for pk, record in records.items()}
     people = visible_participants(user).filter(study_id__in={c["participant"] for c in changes})
     links |= {her.study_id: her.get_absolute_url() for her in people}
     for change in changes:
-        yield showing.shown(change), links.get(change["form_id"] or change["participant"], "")
+        pk = change["form_id"]
+        yield showing.shown(change, records.get(pk)), links.get(pk or change["participant"], "")
 
 
 def _listed(request: HttpRequest, changes: Iterable[Change]) -> dict[str, Any]:
@@ -113,6 +117,7 @@ def changes(request: HttpRequest) -> HttpResponseBase:
         return redirect("freezes")
     filters = ChangeFilters(user, freezes, {"since": freezes[0].name} | request.GET.dict())
     context: dict[str, Any] = {"filters": filters}
+    as_file = wants_file(request)
     try:
         if filters.is_valid():
             names = {key: filters.cleaned_data[key] for key in ("since", "until")}
@@ -127,10 +132,11 @@ def changes(request: HttpRequest) -> HttpResponseBase:
             if job or not capped_count(acts, MOST_AT_ONCE).capped:
                 found = background.changes_of(job) if job else compared.changes()
                 found = filter(filters.lets_through, found)
-                if request.GET.get("format") == "csv":
+                if as_file:
                     name = f"changes-since-{files.file_name(since)}.csv"
                     return csv_response(name, COLUMNS, showing.rows(found))
                 context |= _listed(request, found)
     except Declined as cause:
         context["fault"] = str(cause)
-    return render(request, "freezes/changes.html", context)
+    status = HTTPStatus.BAD_REQUEST if as_file else HTTPStatus.OK  # A script must not keep a page.
+    return render(request, "freezes/changes.html", context, status=status)

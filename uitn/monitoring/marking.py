@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from django.utils.text import Truncator
+
 from uitn.audit import trail
-from uitn.audit.models import Change, TrailEntry
+from uitn.audit.models import TrailEntry
 from uitn.audit.trail import Act
 from uitn.crf.answers import Answers
 from uitn.crf.items import Item
@@ -23,6 +25,7 @@ from uitn.review.queries.states import UNSETTLED, Move, QueryState
 from uitn.review.queries.targets import Target
 
 _FILLED_IN = (":A1", ":A2")  # by the screen, so they say nothing of anyone's keying
+_MOST_QUOTED = 200  # characters of a free text, which may be as long as a whole query
 
 
 def targets_of(form: Answers) -> dict[str, Target]:
@@ -34,17 +37,12 @@ def targets_of(form: Answers) -> dict[str, Target]:
     }
 
 
-def _of_values(entry: TrailEntry) -> list[Change]:
-    others = (history.STATUS, history.STAFF, history.ACCEPTANCE)
-    return [change for change in entry.changes if not change.key.startswith(others)]
-
-
 def changed_since(record: Record, version: int) -> dict[str, Any]:
     """What each value that is now different was in that version."""
     was: dict[str, Any] = {}
     now = {}
     for entry in history.entries_of(record).filter(version__gt=version):
-        for row, key, _, old, new in _of_values(entry):
+        for row, key, _, old, new in filter(history.is_answer, entry.changes):
             was.setdefault(f"{row}:{key}", old)
             now[f"{row}:{key}"] = new
     return {name: old for name, old in was.items() if old != now[name]}
@@ -62,7 +60,8 @@ def obstacle(record: Record) -> str:
 def _question(target: Target, source_says: str) -> str:
     item = target.answers.group.by_key[target.key]
     if isinstance(item, Item):
-        found = f"the form has {target.answers.shown(item.name) or 'a blank'}, and the source"
+        keyed = Truncator(target.answers.shown(item.name)).chars(_MOST_QUOTED)
+        found = f"the form has {keyed or 'a blank'}, and the source"
         return f"Source audit: {found} " + (f"has {source_says}" if source_says else "differs.")
     return f"Source audit: a row is missing, or is not on the source. {source_says}".strip()
 
@@ -134,7 +133,7 @@ def mark(act: Act, record: Record, differing: Mapping[str, str], version: int, m
 
 
 def follow(act: Act, record: Record, entry: TrailEntry) -> None:
-    if entry.action == "created" or not _of_values(entry):
+    if entry.action == "created" or not any(map(history.is_answer, entry.changes)):
         return
     if audit := Audit.objects.filter(record=record).exclude(state__in=TO_DO).first():
         before, audit.state = logbook.described(audit), AuditState.CHANGED

@@ -40,11 +40,12 @@ def _to_look_at(audit: Audit, targets: Mapping[str, Target]) -> Iterator[dict[st
             row, was = target.answers, changed[name]
             item = row.group.by_key[target.key]
             if isinstance(item, Item):
+                was = in_words(item, None if was is None else item.read(str(was)))
                 now = in_words(item, row.stored.get(item.name))
             else:
                 counts = len(was or ()), len(row.children[item.name])
                 was, now = (f"{count} row{pluralize(count)}" for count in counts)
-            yield {"target": target, "was": "" if was is None else str(was), "now": now}
+            yield {"target": target, "was": was, "now": now}
 
 
 def _onward(request: HttpRequest, audit: Audit) -> HttpResponse:

@@ -22,6 +22,11 @@ followers: list[Callable[[trail.Act, Record, TrailEntry], None]] = []
 Cells = dict[tuple[str, str], tuple[str, Any]]
 
 
+def is_answer(change: Change) -> bool:
+    """Whether it is to an item or a list of rows."""
+    return not change.key.startswith((STATUS, STAFF, ACCEPTANCE))
+
+
 def cells_of(form: Answers | None, but: Container[str] = ()) -> Cells:
     """Each value with its path, by row id and key. A segment's value is its rows' ids, in order.
 

@@ -104,8 +104,11 @@ def withdraw(act: Act, document: SourceDocument) -> None:
 
 
 def follow(act: Act, record: Record, entry: TrailEntry) -> None:
-    """A new form takes the documents that were waiting for it."""
-    if entry.action != "created":
+    """A new form takes the documents that were waiting for it.
+
+    So does one that is moved in, if she can have no other copy for them to wait for.
+    """
+    if not (entry.action == "created" or (entry.action == "moved" and record.only_copy)):
         return
     waiting = belonging(None, record.participant, record.form)
     for document in SourceDocument.objects.filter(waiting, withdrawn_at=None).order_by("pk"):

@@ -8,12 +8,14 @@ from uitn.commands.progress import counting
 from uitn.crf.rules import counted
 from uitn.freezes import showing, visibility
 from uitn.freezes.changes import Change, Comparison
+from uitn.quality.visibility import visible_records
 from uitn.records.errors import Declined
 from uitn.web.filters import moment
 
 
 def _in_words(change: Change) -> str:
-    shown = showing.shown(change)
+    its_form = visible_records(None).filter(pk=change["form_id"])
+    shown = showing.shown(change, its_form.first() if change["form"] and change["path"] else None)
     said = " ".join(filter(None, (change["participant"], change["form"]))) + f": {shown.kind}"
     said += f" ({shown.item})" if shown.item else ""
     if change["change"] == "added":
