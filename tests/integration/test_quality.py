@@ -203,6 +203,17 @@ def test_each_figure_is_as_counted_by_hand(network):
     assert summer["queries"] == ((0, 2), (1, 1))
 
 
+def test_the_figures_are_the_same_when_added_up_in_parts(network, monkeypatch):
+    whole = Report(Scope(trial="BE-DRI"))
+    monkeypatch.setattr("uitn.quality.scope._AT_ONCE", 2)
+    assert len(list(whole.scope.parts())) > 2
+    parts = Report(Scope(trial="BE-DRI"))
+    assert counted(parts) == BY_HAND
+    assert [line.cells for line in parts.lines.values()] == [
+        line.cells for line in whole.lines.values()
+    ]
+
+
 def test_the_page_its_rows_and_its_files_agree(study, network, client_of):
     client = client_of(study.manager)
     lines = rows_of(client.get(f"{REPORT}&format=csv"))

@@ -40,7 +40,6 @@ Row = tuple[Cell, ...]
 Convert = Callable[[Any], Cell]
 
 BATCH = 100
-_FORMS_AT_ONCE = 25
 RECORD_ORDER = ("participant__study_id", "form", "created_at", "pk")
 _CLOCK: dict[Any, Cell] = {None: None} | {minute: show_time(minute) for minute in range(DAY)}
 
@@ -227,15 +226,7 @@ def _decimal(number: float | None) -> Cell:
 def with_answers(records: QuerySet[Record]) -> Iterator[tuple[Record, Answers]]:
     """Each form, in the order of the tables. Its answers are good until the next is asked for."""
     found = records.select_related("participant").order_by(*RECORD_ORDER)
-    for batch in batches(found.iterator(_FORMS_AT_ONCE), _FORMS_AT_ONCE):
-        readings = storage.load_all(batch)
-        for record in batch:
-            answers = readings.pop(record.pk).answers
-            yield record, answers
-            # A row and its parent hold each other. Left so, forms pile up until Python's next
-            # full collection, which may be hundreds of forms away.
-            for row in answers.walk():
-                row.parent = None
+    return storage.in_turn(found.iterator(storage.FORMS_AT_ONCE))
 
 
 def of_measures(table: Table, records: QuerySet[Record]) -> Iterator[Row]:

@@ -88,10 +88,8 @@ def now(selection: Selection) -> Cut:
     records = selection.records()
 
     def values(form: Line) -> Document:
-        answers = storage.load(records.get(pk=form["id"]))
-        document = canonical_values(answers, ids=True)
-        for row in answers.walk():
-            row.parent = None  # or forms pile up until Python next collects cycles
+        loaded = storage.in_turn([records.get(pk=form["id"])])
+        (document,) = (canonical_values(answers, ids=True) for _, answers in loaded)
         return document
 
     return Cut(trail.head().number, _people(selection), _forms(selection), values)

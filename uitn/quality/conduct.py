@@ -11,7 +11,8 @@ from uitn.crf.dates import show_date
 from uitn.monitoring.visibility import counted_audits
 from uitn.quality.figure import Figure, Row, Unit, form_row
 from uitn.quality.scope import Scope, dated
-from uitn.quality.values import asked_values, with_answers
+from uitn.quality.values import asked_values
+from uitn.records import storage
 from uitn.records.models import FindingState
 from uitn.review.double_entry.models import State
 from uitn.review.queries.states import QueryState
@@ -89,7 +90,7 @@ def _turnaround(scope: Scope) -> Iterator[Row]:
 
 
 def _missing(scope: Scope) -> Iterator[Row]:
-    for record, answers in with_answers(list(scope.forms.values())):
+    for record, answers in storage.in_turn(scope.forms.values()):
         values = [missing for _, missing in asked_values(answers)]
         yield form_row(record, sum(values), len(values))
 

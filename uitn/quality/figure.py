@@ -1,6 +1,7 @@
 """What a figure declares. Every page and file works it out from its rows, and in no other way."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
@@ -23,6 +24,13 @@ class Row(NamedTuple):
     numerator: int
     denominator: int = 1
     note: str = ""
+
+    @property
+    def adds(self) -> tuple[int, int]:
+        return self.numerator, self.denominator
+
+
+Tally = Counter[tuple[int, int]]  # how many rows add each numerator and denominator
 
 
 def form_row(record: Record, numerator: int, denominator: int = 1, note: str = "") -> Row:
@@ -103,10 +111,11 @@ class Figure:
     def ratio(self, above: int, below: int) -> Cell:
         return Cell(above, below, self.unit.scale * above / below if below else None, self.unit)
 
-    def cell(self, rows: Sequence[Row]) -> Cell:
-        above, below = sum(row.numerator for row in rows), sum(row.denominator for row in rows)
+    def cell(self, tally: Tally) -> Cell:
+        above = sum(numerator * rows for (numerator, _), rows in tally.items())
+        below = sum(denominator * rows for (_, denominator), rows in tally.items())
         if self.unit is Unit.COUNT:
             return Cell(above, below, above, self.unit)
-        if self.unit is Unit.MEDIAN and rows:
-            return Cell(above, below, median(row.numerator for row in rows), self.unit)
+        if self.unit is Unit.MEDIAN and tally:
+            return Cell(above, below, median(days for days, _ in tally.elements()), self.unit)
         return self.ratio(above, below)

@@ -158,7 +158,10 @@ def endings(scope: Scope) -> Iterator[Figure]:
     """Only the reasons that somebody has."""
     yield _count("ended", "Participation ended", _ENROLLED, _ended, "Has F280, at whatever stage.")
     given = {
-        her.f280_reason for her in scope.enrolled if her.f280 and scope.covers(scope.began(her))
+        her.f280_reason
+        for part in scope.parts(f280__isnull=False)
+        for her in part.enrolled
+        if part.covers(part.began(her))
     }
     for code, words in (*END_REASONS.items(), (None, _NO_REASON)):
         if code in given:
@@ -175,7 +178,8 @@ def _accrued(scope: Scope, month: date | None = None) -> Iterator[Row]:
 def accrual(scope: Scope) -> Iterator[Figure]:
     """Every month from the first randomization to the last, so that an empty one shows."""
     among = "Participants randomized in the period"
-    months = [row.day.year * 12 + row.day.month - 1 for row in _accrued(scope)]
+    days = scope.people.values_list("randomized", flat=True)
+    months = {day.year * 12 + day.month - 1 for day in days if day and scope.covers(day)}
     for n in range(min(months, default=0), max(months, default=-1) + 1):
         month = date(n // 12, n % 12 + 1, 1)
         yield Figure(

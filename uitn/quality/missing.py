@@ -11,14 +11,15 @@ from uitn.quality.conduct import MISSING
 from uitn.quality.figure import Figure, Row, form_row
 from uitn.quality.report import Line
 from uitn.quality.scope import Scope
-from uitn.quality.values import asked_values, with_answers
+from uitn.quality.values import asked_values
+from uitn.records import storage
 
 ITEM = "item"  # begins the key of an item's figure
 
 
 def _of_item(form: str, path: str, scope: Scope) -> Iterator[Row]:
     copies = [record for record in scope.forms.values() if record.form == form]
-    for record, answers in with_answers(copies):
+    for record, answers in storage.in_turn(copies):
         values = [missing for at, missing in asked_values(answers) if at == path]
         if values:
             yield form_row(record, sum(values), len(values))
@@ -44,7 +45,7 @@ def by_item(scope: Scope, form: str = "") -> dict[tuple[str, str], Line]:
     """Each item that was asked. It reads the forms once for all items, not once for each."""
     counts: dict[tuple[str, str], Counter[tuple[str, bool]]] = {}
     copies = [record for record in scope.forms.values() if form in ("", record.form)]
-    for record, answers in with_answers(copies):
+    for record, answers in storage.in_turn(copies):
         for (path, missing), count in Counter(asked_values(answers)).items():
             tally = counts.setdefault((record.form, path), Counter())
             tally[record.participant.site.code, missing] += count

@@ -16,7 +16,7 @@ from uitn.crf.facts import Facts
 from uitn.crf.schedule import Course
 from uitn.quality import conduct, flow
 from uitn.quality.events import events
-from uitn.quality.figure import Cell, Figure, Row
+from uitn.quality.figure import Cell, Figure, Tally
 from uitn.quality.scope import Scope
 from uitn.records import study_settings
 from uitn.records.visibility import hidden_records
@@ -122,13 +122,19 @@ class Line:
         return self.cells[""]
 
 
-def _line(figure: Figure, scope: Scope) -> Line:
-    rows = list(figure.rows(scope))
-    by_site: dict[int, list[Row]] = defaultdict(list)
-    for row in rows:
-        by_site[row.participant.site_id].append(row)
-    cells = {site.code: figure.cell(by_site[site.pk]) for site in scope.sites}
-    return Line(figure, cells | {"": figure.cell(rows)})
+def _lines(figures: Sequence[Figure], scope: Scope) -> dict[str, Line]:
+    """Every row is one participant's, so they can be added up a few participants at a time."""
+    tallies: dict[tuple[str, str], Tally] = defaultdict(Tally)
+    for part in scope.parts():
+        for figure in figures:
+            for row in figure.rows(part):
+                for at in (row.participant.site.code, ""):
+                    tallies[figure.key, at][row.adds] += 1
+    sites = [*(site.code for site in scope.sites), ""]
+    return {
+        figure.key: Line(figure, {at: figure.cell(tallies[figure.key, at]) for at in sites})
+        for figure in figures
+    }
 
 
 def rows_link(scope: Scope, figure: Figure, site: str = "") -> str:
@@ -155,16 +161,14 @@ class Report:
     def __init__(self, scope: Scope, address: str = "") -> None:
         """Given the server's address, the files link to each figure's rows."""
         self.scope, self.sites, self.address = scope, scope.sites, address
-        self.tables = [
-            (section, [_line(figure, scope) for figure in section.figures])
-            for section in sections(scope)
-        ]
+        declared = sections(scope)
+        self.lines = _lines([figure for each in declared for figure in each.figures], scope)
+        self.tables = [(each, [self.lines[f.key] for f in each.figures]) for each in declared]
         self.title = f"Data-quality report: {scope.trial}"
         self.name = f"quality-{scope.trial.lower()}"
         made = f"{timezone.localtime(scope.at):%m/%d/%Y at %I:%M %p %Z}"
         self.stamp = f"{scope.period}. Made on {made}{f' by {scope.user}' if scope.user else ''}."
         self.caveat = _caveat(scope)
-        self.lines = {line.figure.key: line for _, lines in self.tables for line in lines}
         self.headlines = [self.lines[key] for key in _HEADLINES]
 
     def _section(self, key: str) -> list[Line]:

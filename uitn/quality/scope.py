@@ -1,6 +1,7 @@
 """What one run of a report covers. Each table is read once, when a figure first needs it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any
@@ -26,6 +27,8 @@ from uitn.review.queries.models import Query
 from uitn.review.queries.states import Move
 from uitn.review.reports.filters import matching
 
+_AT_ONCE = 100  # participants
+
 
 def dated(record: Record) -> date:
     return record.activity_on or timezone.localdate(record.created_at)
@@ -49,6 +52,7 @@ class Scope:
     last: date | None = None
     at: datetime = field(default_factory=timezone.now)
     study_id: str = ""
+    _among: tuple[int, ...] | None = None  # the participants of a part
 
     @property
     def today(self) -> date:
@@ -64,12 +68,22 @@ class Scope:
 
     def _hers(self, path: str = "participant__") -> Q:
         wanted = {"trial": self.trial, "site__code": self.site, "study_id": self.study_id}
-        return matching(**{path + lookup: value for lookup, value in wanted.items()})
+        narrowed = matching(**{path + lookup: value for lookup, value in wanted.items()})
+        return narrowed if self._among is None else Q(**{f"{path}pk__in": self._among})
+
+    @property
+    def people(self) -> QuerySet[Participant]:
+        return visible_participants(self.user).filter(self._hers("")).order_by("study_id")
+
+    def parts(self, **such: object) -> Iterator["Scope"]:
+        """Its participants, or such of them, a few at a time: a scope keeps all that it reads."""
+        pks = tuple(self.people.filter(**such).values_list("pk", flat=True))
+        for start in range(0, len(pks), _AT_ONCE):
+            yield replace(self, _among=pks[start : start + _AT_ONCE])
 
     @cached_property
     def enrolled(self) -> list[Participant]:
-        found = visible_participants(self.user).filter(self._hers("")).order_by("study_id")
-        return list(found.select_related("site", "standing"))
+        return list(self.people.select_related("site", "standing"))
 
     @cached_property
     def participants(self) -> dict[int, Participant]:
@@ -77,14 +91,14 @@ class Scope:
 
     @cached_property
     def sites(self) -> list[Site]:
-        return sorted({her.site for her in self.enrolled}, key=lambda site: site.code)
+        found = Site.objects.filter(pk__in=self.people.values("site"))
+        return sorted(found, key=lambda site: site.code)
 
     @cached_property
     def hidden_standings(self) -> set[int]:
         if self.user is None:
             return set()
-        hidden = visible_participants(self.user).filter(standing_hidden(self.user))
-        return set(hidden.values_list("pk", flat=True))
+        return set(self.people.filter(standing_hidden(self.user)).values_list("pk", flat=True))
 
     @property
     def live(self) -> QuerySet[Record]:

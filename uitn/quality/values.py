@@ -1,22 +1,10 @@
 """Which of a form's values were asked, and which of those are coded as missing."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from uitn.crf.answers import Answers
 from uitn.crf.codes import MISSING, STRUCK
 from uitn.crf.items import Item
-from uitn.records import storage
-from uitn.records.models import Record
-
-_AT_ONCE = 50
-
-
-def with_answers(records: Sequence[Record]) -> Iterator[tuple[Record, Answers]]:
-    """A batch at a time, so that a large study's answers are never all in memory."""
-    for start in range(0, len(records), _AT_ONCE):
-        batch = records[start : start + _AT_ONCE]
-        readings = storage.load_all(batch)
-        yield from ((record, readings[record.pk].answers) for record in batch)
 
 
 def _required(item: Item, row: Answers) -> bool | None:

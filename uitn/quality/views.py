@@ -12,7 +12,7 @@ from django.utils.http import content_disposition_header
 from uitn.audit import trail
 from uitn.crf.catalogue import Trial
 from uitn.quality import missing
-from uitn.quality.figure import Figure, Row
+from uitn.quality.figure import Figure, Row, Tally
 from uitn.quality.files import FORMATS
 from uitn.quality.report import READING, Line, Report, rows_link, sections
 from uitn.quality.scope import Scope
@@ -172,7 +172,8 @@ def rows(request: HttpRequest) -> HttpResponseBase:
     chosen = request.GET.get("show", "")
     chosen = chosen if chosen in parts else next(iter(parts))
     page = page_of_list(request, parts[chosen][1])
-    context = {"scope": scope, "figure": figure, "cell": figure.cell(found), "page": page}
+    context = {"scope": scope, "figure": figure, "page": page}
+    context["cell"] = figure.cell(Tally(row.adds for row in found))
     context["of_item"] = figure.key.startswith(f"{missing.ITEM}-")
     context |= {"parts": parts, "chosen": chosen, "rows": [(row, _about(row)) for row in page.rows]}
     return render(request, "quality/rows.html", context)

@@ -1,9 +1,10 @@
 """Move answers to and from a form's tables, in a number of queries that rows do not change."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 from uuid import UUID, uuid4
 
@@ -17,6 +18,7 @@ from uitn.records.models import Record
 from uitn.records.upserts import upsert
 
 _REMEMBERED_CASEBOOKS = 32
+FORMS_AT_ONCE = 25
 
 
 def _record_lookup(group: Group) -> str:
@@ -71,6 +73,20 @@ def load_all(records: Iterable[Record]) -> dict[UUID, Reading]:
         forms = load_tables(layout.root, [record.pk for record in batch])
         readings |= {pk: Reading(batch[0].spec, f, apply_skips(f)) for pk, f in forms.items()}
     return readings
+
+
+def in_turn(records: Iterable[Record]) -> Iterator[tuple[Record, Answers]]:
+    """For more forms than memory should hold. Each one's answers are good until the next's."""
+    waiting = iter(records)
+    while batch := list(islice(waiting, FORMS_AT_ONCE)):
+        readings = load_all(batch)
+        for record in batch:
+            answers = readings.pop(record.pk).answers
+            yield record, answers
+            # A row and its parent hold each other. Left so, forms pile up until Python's next
+            # full collection, which may be hundreds of forms away.
+            for row in answers.walk():
+                row.parent = None
 
 
 @lru_cache(maxsize=_REMEMBERED_CASEBOOKS)

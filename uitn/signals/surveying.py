@@ -17,7 +17,7 @@ from uitn.quality.figure import Unit
 from uitn.quality.rates import rates
 from uitn.quality.report import rows_link
 from uitn.quality.scope import Scope, dated
-from uitn.quality.values import with_answers
+from uitn.records import storage
 from uitn.records.models import Attribution, Record
 from uitn.records.visibility import visible_records
 from uitn.registry.models import Account, Site, Staff
@@ -169,7 +169,7 @@ def survey_study(user: Account) -> Survey:
         for trial in Trial.values:
             _compare_sites(survey, scope := Scope(user, trial))
             diaries += [record for record in scope.records.values() if record.form in codes]
-        stored = [_stored(*each) for each in with_answers(sorted(diaries, key=dated))]
+        stored = [_stored(*each) for each in storage.in_turn(sorted(diaries, key=dated))]
         named = _abstractors(user)
     survey.diaries = sum(any(each.diary.days) for each in stored)
     baselines = _baselines(stored)
