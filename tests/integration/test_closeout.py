@@ -46,7 +46,7 @@ def ticks(page):
 
 def test_the_manual_has_the_table_of_the_code():
     manual = Path(__file__).parents[2] / "docs/data-management/sign-and-lock.md"
-    assert f"\n\n{table.markdown()}\n" in manual.read_text(encoding="utf-8")
+    assert f"\n\n{table._markdown()}\n" in manual.read_text(encoding="utf-8")
 
 
 def test_a_lock_covers_its_scope_and_nobody_else(study):

@@ -229,7 +229,7 @@ def test_the_pages_freeze_download_and_compare(study, client_of, monkeypatch):
     assert ",222,coordinator," in (text := client.get(f"{page}&format=csv").getvalue().decode())
     assert "'=Misread" in text
 
-    monkeypatch.setattr(views, "MOST_AT_ONCE", 0)
+    monkeypatch.setattr(views, "_MOST_AT_ONCE", 0)
     assert "List the changes" in client.get(page).text
     client.post(page)
     run_waiting()
@@ -272,5 +272,5 @@ def test_a_page_is_not_taken_for_the_file_of_changes(study, client_of, monkeypat
     study.save(f13())
     assert client.get(f"{url}&since=Other").status_code == 400
     assert client.get(f"{url}&participant=0200").status_code == 400
-    monkeypatch.setattr(views, "MOST_AT_ONCE", 0)
+    monkeypatch.setattr(views, "_MOST_AT_ONCE", 0)
     assert client.get(url).status_code == 400

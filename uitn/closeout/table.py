@@ -19,7 +19,7 @@ _STEPS = {
 _LOCKS = {Closure.SOFT: "Under a soft lock", Closure.LOCKED: "Under a lock"}
 
 
-def markdown() -> str:
+def _markdown() -> str:
     rows = [["Step", *map(str, Status.labels), *_LOCKS.values()]]
     rows.append(["---"] * len(rows[0]))
     for step in Step:
@@ -30,4 +30,4 @@ def markdown() -> str:
 
 
 if __name__ == "__main__":
-    sys.stdout.write(markdown())
+    sys.stdout.write(_markdown())

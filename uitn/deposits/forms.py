@@ -9,7 +9,7 @@ from uitn.freezes.visibility import visible_freezes
 from uitn.registry.models import Account
 from uitn.web.fields import ReadField
 
-WAITING, REVIEWED, DOUBTFUL = "waiting", "reviewed", "doubtful"
+WAITING, _REVIEWED, DOUBTFUL = "waiting", "reviewed", "doubtful"
 
 
 class CutForm(forms.Form):
@@ -27,7 +27,7 @@ class TextsForm(CutForm):
     show = forms.ChoiceField(
         choices=(
             (WAITING, "Not yet reviewed"),
-            (REVIEWED, "Reviewed"),
+            (_REVIEWED, "Reviewed"),
             (DOUBTFUL, "Reviewed, with a warning"),
         )
     )

@@ -34,7 +34,7 @@ _FILE_TIME = (1980, 1, 2, 12, 0, 0)
 
 
 @dataclass(frozen=True)
-class Deposited:
+class _Deposited:
     participants: int
     forms: int
     warnings: list[str]  # for whoever made it, and never in the package
@@ -72,7 +72,7 @@ def _warnings(cut: Cut, recoder: Recoder) -> Iterator[str]:
 
 def make(
     act: trail.Act, trial: str, freeze: str, folder: Path, progress: Progress = _unreported
-) -> Deposited:
+) -> _Deposited:
     """Write into an empty folder, from the freeze of that name or else from the live study.
 
     Hand nothing over if this raises.
@@ -98,7 +98,7 @@ def make(
         describing.write_removed(cut.tables, recoder.decisions, folder)
         describing.write_readme(tables, trial, counts, folder)
         forms = sum(counts[spec.slug] for spec in cut.selection.specs)
-        made = Deposited(counts[layout.PARTICIPANTS.name], forms, list(_warnings(cut, recoder)))
+        made = _Deposited(counts[layout.PARTICIPANTS.name], forms, list(_warnings(cut, recoder)))
         sites = sorted({row["site"] for row in cut.rows(layout.PARTICIPANTS)})
         logged = cut.selection.described() | {"sites": sites, "deidentified": True}
     # Not the freeze's name either, which is free text and often a date.
@@ -114,7 +114,7 @@ def make(
 
 def zipped(
     act: trail.Act, trial: str, freeze: str, progress: Progress = _unreported
-) -> tuple[Deposited, tuple[str, IO[bytes]]]:
+) -> tuple[_Deposited, tuple[str, IO[bytes]]]:
     """With a name and a zip, which is deleted when closed."""
     with scratch_folder() as folder:
         made = make(act, trial, freeze, folder, progress)

@@ -30,7 +30,7 @@ from uitn.web.lookups import account
 from uitn.web.paging import capped_count, page_of_list, page_of_stream
 from uitn.web.spreadsheet import csv_response
 
-MOST_AT_ONCE = 500  # acts on forms, whose changes the page works out before it answers
+_MOST_AT_ONCE = 500  # acts on forms, whose changes the page works out before it answers
 _NOTES = {name: each.note for name, each in FORMATS.items()}
 _NOTES[files.REPORTS] = "The data-quality report, and a list of what was still open"
 _any_method = require_http_methods(["GET", "HEAD", "POST"])
@@ -129,7 +129,7 @@ def changes(request: HttpRequest) -> HttpResponseBase:
                 return redirect(queue.start(background.compare, user, title, **names))
             context["job"] = job = _job_asked(request, names)
             acts = compared.acts.filter(subject=history.SUBJECT)
-            if job or not capped_count(acts, MOST_AT_ONCE).capped:
+            if job or not capped_count(acts, _MOST_AT_ONCE).capped:
                 found = background.changes_of(job) if job else compared.changes()
                 found = filter(filters.lets_through, found)
                 if as_file:

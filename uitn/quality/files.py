@@ -51,15 +51,15 @@ def _workbook(report: Report) -> bytes:
     return as_workbook(report)
 
 
-class Format(NamedTuple):
+class _Format(NamedTuple):
     content_type: str
     make: Callable[[Report], bytes]
 
 
 FORMATS = {
-    "pdf": Format("application/pdf", _pdf),
-    "xlsx": Format("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", _workbook),
-    "csv": Format("text/csv; charset=utf-8", _csv),
+    "pdf": _Format("application/pdf", _pdf),
+    "xlsx": _Format("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", _workbook),
+    "csv": _Format("text/csv; charset=utf-8", _csv),
 }
 
 

@@ -9,7 +9,7 @@ from uitn.registry.models import Participant
 
 
 @dataclass
-class Share:
+class _Share:
     """One participant's part in a rate. Her denominator is 0 if she has a query and no form."""
 
     participant: Participant  # with her `site`
@@ -17,7 +17,7 @@ class Share:
     denominator: int = 0
 
 
-def rates(scope: Scope) -> dict[Figure, list[Share]]:
+def rates(scope: Scope) -> dict[Figure, list[_Share]]:
     """For one trial, each rate by which sites can be compared. The shares add up to the report's.
 
     Call it inside `trail.snapshot()`.
@@ -25,9 +25,9 @@ def rates(scope: Scope) -> dict[Figure, list[Share]]:
     found = {}
     for figure in (each for section in sections(scope) for each in section.figures):
         if figure.compared:
-            shares: dict[int, Share] = {}
+            shares: dict[int, _Share] = {}
             for row in figure.rows(scope):
-                share = shares.setdefault(row.participant.pk, Share(row.participant))
+                share = shares.setdefault(row.participant.pk, _Share(row.participant))
                 share.numerator += row.numerator
                 share.denominator += row.denominator
             found[figure] = list(shares.values())

@@ -149,7 +149,7 @@ def rows_link(scope: Scope, figure: Figure, site: str = "") -> str:
     return f"{reverse('quality-rows')}?{urlencode({k: v for k, v in wanted.items() if v})}"
 
 
-class Bar(NamedTuple):
+class _Bar(NamedTuple):
     line: Line
     share: float  # of the tallest
     labeled: bool
@@ -186,11 +186,11 @@ class Report:
         return stages
 
     @property
-    def bars(self) -> list[Bar]:
+    def bars(self) -> list[_Bar]:
         months = self._section(ACCRUAL)[:-1]
         most = max((month.total.numerator for month in months), default=0)
         every = -(-len(months) // _MONTHS_LABELED)
-        return [Bar(m, m.total.numerator / most, n % every == 0) for n, m in enumerate(months)]
+        return [_Bar(m, m.total.numerator / most, n % every == 0) for n, m in enumerate(months)]
 
     @property
     def defined(self) -> list[Figure]:

@@ -35,7 +35,7 @@ def dated(record: Record) -> date:
 
 
 @dataclass(frozen=True)
-class Asked:
+class _Asked:
     query: Query
     participant: Participant
     answered_at: datetime | None
@@ -145,7 +145,7 @@ class Scope:
         return {(each.participant_id, each.form): each for each in found}
 
     @cached_property
-    def queries(self) -> list[Asked]:
+    def queries(self) -> list[_Asked]:
         """Those on the period's forms, and those on no form that were raised in the period."""
         found = visible_queries(self.user).filter(
             self._hers() | self._hers("record__participant__")
@@ -159,5 +159,5 @@ class Scope:
                 her = self.participants[query.participant_id]
             else:
                 continue
-            asked.append(Asked(query, her, query.answered_at))
+            asked.append(_Asked(query, her, query.answered_at))
         return asked

@@ -9,8 +9,8 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import log2
 
-Values = tuple[int | None, ...]  # of an event, but for its time; None where it has none
-Day = Mapping[int, Values]  # by the time of each event
+_Values = tuple[int | None, ...]  # of an event, but for its time; None where it has none
+Day = Mapping[int, _Values]  # by the time of each event
 
 _ENOUGH_BITS = 22
 _IDENTICAL_BITS = 6  # at least, however plain the day
@@ -32,7 +32,7 @@ class Diary:
 
 
 @dataclass(frozen=True)
-class Copy:
+class _Copy:
     first: int  # places in the list of diaries
     second: int
     days: list[tuple[int, int]]  # places of the days that are alike, in each
@@ -114,10 +114,10 @@ def _candidates(diaries: Sequence[Diary]) -> Iterator[tuple[int, int]]:
         own[diary.participant].append(second)
 
 
-def find_copies(diaries: Sequence[Diary]) -> Iterator[Copy]:
+def find_copies(diaries: Sequence[Diary]) -> Iterator[_Copy]:
     for first, second in _candidates(diaries):
         one, other = diaries[first], diaries[second]
         if days := _alike_days(one, other):
             sides = [(_values(one.days[i]), _values(other.days[j])) for i, j in days]
             same = sum(len(ours & theirs) for ours, theirs in sides)
-            yield Copy(first, second, days, same, sum(max(map(len, each)) for each in sides))
+            yield _Copy(first, second, days, same, sum(max(map(len, each)) for each in sides))

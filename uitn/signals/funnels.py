@@ -15,7 +15,7 @@ G = TypeVar("G", bound=Hashable)
 Counts = Sequence[tuple[int, int]]  # each participant's numerator and denominator
 
 FEWEST_GROUPS, FEWEST_IN_GROUP, FEWEST_IN_ALL = 3, 3, 20
-ORDINARY_SPREAD = 0.15  # between sound groups, as a share of the rate
+_ORDINARY_SPREAD = 0.15  # between sound groups, as a share of the rate
 RISK = 0.04  # of flagging any group when all are sound
 
 
@@ -56,7 +56,7 @@ class _Reference:
     def of(cls, points: Sequence[Point[G]], share: bool) -> "_Reference":
         whole = sum(point.denominator for point in points)
         rate = sum(point.numerator for point in points) / whole
-        ordinary = ORDINARY_SPREAD**2 * _variance(rate, share)
+        ordinary = _ORDINARY_SPREAD**2 * _variance(rate, share)
         own = sum((p.denominator / whole) ** 2 * (1 / p.size + ordinary) for p in points)
         return cls(rate, ordinary + own, share)
 

@@ -40,7 +40,7 @@ class _Box(NamedTuple):
         return 2 * across < self.wide + other.wide and 2 * down < self.tall + other.tall
 
 
-def place_labels(dots: Sequence[tuple[str, float, float]]) -> list[tuple[str, float, float]]:
+def _place_labels(dots: Sequence[tuple[str, float, float]]) -> list[tuple[str, float, float]]:
     """Each label's middle, at a free corner of its dot. One with none is left to the table."""
     taken, placed = [_Box(x, y, _DOT, _DOT) for _, x, y in dots], []
     for label, x, y in dots:
@@ -103,7 +103,7 @@ class Plot:
             for p in points
         ]
         in_turn = sorted(self.marks, key=lambda mark: not mark.apart)
-        placed = place_labels([(mark.label, float(mark.x), float(mark.y)) for mark in in_turn])
+        placed = _place_labels([(mark.label, float(mark.x), float(mark.y)) for mark in in_turn])
         self.labels = [(label, f"{x:.1f}", f"{y:.1f}") for label, x, y in placed]
         self.apart = [mark.name for mark in self.marks if mark.apart]
         self.too_small = [_label(group) for group in funnel.too_small]

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 MEGABYTE = 1024 * 1024
-MOST_PAGES, MOST_MEGAPIXELS, MOST_MEMORY_MEGABYTES = 40, 50, 768
+MOST_PAGES, MOST_MEGAPIXELS, _MOST_MEMORY_MEGABYTES = 40, 50, 768
 _LONG_SIDE = 2200  # pixels: a letter page at 200 to the inch
 _SIGNATURES = {b"%PDF-": "PDF", b"\xff\xd8\xff": "JPEG", b"\x89PNG\r\n\x1a\n": "PNG"}
 _DAMAGED = "is damaged or cut short. Scan it again."
@@ -122,7 +122,7 @@ def _cap(seconds: int) -> None:
     import resource
 
     for limit, most in (
-        (resource.RLIMIT_AS, MOST_MEMORY_MEGABYTES * MEGABYTE),
+        (resource.RLIMIT_AS, _MOST_MEMORY_MEGABYTES * MEGABYTE),
         (resource.RLIMIT_CPU, seconds),
         (resource.RLIMIT_FSIZE, 32 * MEGABYTE),
         (resource.RLIMIT_CORE, 0),
