@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.utils.module_loading import import_string
 
 
 class SisterFormsConfig(AppConfig):
@@ -10,15 +11,20 @@ class SisterFormsConfig(AppConfig):
         from forms_f13_f21.rules import f13, f21
         from uitn.crf import catalogue, schedule
 
-        # eligibility/apps.py adds F13's verdict and its rules (eligibility/stress_test.py).
+        # `eligibility` imports this package, so its parts are named by their paths.
         catalogue.register(
             catalogue.FormSpec(
                 code=f13.CODE,
                 title="Baseline stress test",
                 trial=catalogue.Trial.SISTER,
                 model=models.F13,
-                rules=[*f13.rules],
+                rules=[*f13.rules, *import_string("eligibility.stress_test.rules")],
                 activity=("tested_on",),
+                verdict=import_string("eligibility.stress_test.verdict"),
+                causes=(
+                    import_string("eligibility.stress_test.NO_LEAKAGE"),
+                    import_string("eligibility.stress_test.HIGH_RESIDUAL"),
+                ),
                 expected=schedule.at_baseline,
                 sample=samples.STRESS_TEST,
             )

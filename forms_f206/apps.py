@@ -1,4 +1,7 @@
+from dataclasses import replace
+
 from django.apps import AppConfig
+from django.utils.module_loading import import_string
 
 
 class F206Config(AppConfig):
@@ -11,18 +14,25 @@ class F206Config(AppConfig):
         from uitn.diary import measures, summaries
         from uitn.diary.rules import DIARY_RULES
 
-        targets[series.CODE] = abstracting.TARGET
-        # eligibility/apps.py adds the verdict, its rules (eligibility/diary.py) and the window of a
-        # repeat (eligibility/repeats.py). They read this form, so it cannot import them.
+        # `eligibility` imports this package, so its parts are named by their paths.
+        target, proposed = abstracting.TARGET, import_string("eligibility.diary.proposed_answers")
+        targets[series.CODE] = replace(target, conclusions=[*target.conclusions, proposed])
         catalogue.register(
             catalogue.FormSpec(
                 code=series.CODE,
                 title="Baseline bladder diary",
                 trial=catalogue.Trial.BE_DRI,
                 model=models.F206,
-                rules=[*DIARY_RULES, *rules.rules],
+                rules=[
+                    *DIARY_RULES,
+                    *rules.rules,
+                    *import_string("eligibility.diary.baseline_rules"),
+                ],
                 activity=("first_valid_day", "distributed_on"),
                 repeat_key=series.ORDER,
+                verdict=import_string("eligibility.diary.verdict"),
+                causes=(import_string("eligibility.diary.TOO_FEW"),),
+                expected=import_string("eligibility.repeats.baseline_diary"),
                 invalid=summaries.is_invalid,
                 deviation=summaries.deviation,
                 sample=samples.SAMPLER,

@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.utils.module_loading import import_string
 
 
 class F216Config(AppConfig):
@@ -12,14 +13,17 @@ class F216Config(AppConfig):
         from uitn.diary.rules import DIARY_RULES
 
         targets[rules.CODE] = abstracting.TARGET
-        # eligibility/apps.py adds the rules that read the baseline (eligibility/diary.py).
         catalogue.register(
             catalogue.FormSpec(
                 code=rules.CODE,
                 title="Ten-week bladder diary",
                 trial=catalogue.Trial.BE_DRI,
                 model=models.F216,
-                rules=[*DIARY_RULES, *rules.rules],
+                rules=[
+                    *DIARY_RULES,
+                    *rules.rules,
+                    *import_string("eligibility.diary.follow_up_rules"),
+                ],
                 activity=("first_valid_day", "distributed_on"),
                 invalid=summaries.is_invalid,
                 deviation=summaries.deviation,

@@ -1,9 +1,13 @@
 from datetime import date
 
 import pytest
+from django.apps import apps
 
+from eligibility import diary, stress_test
 from tests.documents import changed, f13, f206, invalid_f206
 from tests.unit.checks import check
+from uitn.abstraction.targets import targets
+from uitn.crf import catalogue
 from uitn.crf.catalogue import Assessed, Trial, standings
 
 ELIGIBLE, INELIGIBLE, UNDETERMINED = "eligible", "ineligible", "undetermined"
@@ -85,3 +89,32 @@ def test_standing_never_falls_back_on_an_older_diary():
     verdict, source = standings[Trial.BE_DRI]([latest, _assessed(f206())])
     assert verdict.eligibility == UNDETERMINED
     assert source is latest
+
+
+@pytest.mark.parametrize(
+    ("app", "code", "verdict", "rules"),
+    [
+        ("forms_f206", "F206", diary.verdict, diary.baseline_rules),
+        ("forms_f216", "F216", None, diary.follow_up_rules),
+        ("forms_f13_f21", "F13", stress_test.verdict, stress_test.rules),
+    ],
+)
+def test_a_form_registers_with_its_own_eligibility(monkeypatch, app, code, verdict, rules):
+    monkeypatch.setattr(catalogue, "forms", {})
+    monkeypatch.setattr("uitn.abstraction.targets.targets", {})
+    apps.get_app_config(app).ready()
+    spec = catalogue.forms[code]
+    assert spec.verdict is verdict
+    assert {rule.name for rule in rules} <= {rule.name for rule in spec.rules}
+
+
+def test_the_eligibility_app_changes_no_form():
+    def registered():
+        return [len(spec.rules) for spec in catalogue.forms.values()], [
+            *targets["F206"].conclusions
+        ]
+
+    before = registered()
+    apps.get_app_config("eligibility").ready()
+    assert registered() == before
+    assert diary.proposed_answers in targets["F206"].conclusions
