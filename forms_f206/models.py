@@ -31,7 +31,11 @@ class F206(StoredForm):
     abstractor = diary.abstractor()
     distributed_on = diary.distributed_on()
     distributor = diary.distributor(_excuses_distributor)
-    repeat = fields.yes_no("A7", "Is this a repeat diary?")
+    repeat = fields.yes_no(
+        "A7",
+        "Is this a repeat diary?",
+        guidance="Key 1 if it replaces one that was invalid or has expired.",
+    )
 
     section_b = Heading("B", "Overall validity")
     validity = fields.code(
@@ -39,12 +43,16 @@ class F206(StoredForm):
         "Is the diary valid?",
         VALIDITY,
         help="Valid: 5 or more valid days within 7, no UTI, and not over 3 months old.",
+        guidance="An invalid diary is not abstracted: finish section B, and stop there.",
     )
     why_invalid = fields.code(
         "B2",
         "Why is it invalid?",
         WHY_INVALID | {UTI: "UTI", TOO_OLD: "Over 3 months old", OTHER_CAUSE: "Other"},
         asked=_INVALID,
+        guidance="3: the patient had a UTI while she kept it. She should not start another until it"
+        " has been treated.\n"
+        "4: its day 1 is more than 3 months before her planned randomization.",
     )
     old_diary_began = fields.date(
         "B2_date", "Day 1 of the diary", number="B2 (date)", asked=Is("why_invalid", TOO_OLD)
@@ -64,6 +72,10 @@ class F206(StoredForm):
         "Will she repeat the diary?",
         {WILL_REPEAT: "Yes", WILL_NOT_REPEAT: "No", NOT_NOW: "Not now"},
         asked=_INVALID,
+        guidance="1: key a new F206 when the patient brings the next diary.\n"
+        "2: an F280 must also be completed, to end her part in BE-DRI.\n"
+        "3: you expect her to repeat it later. Her baseline forms stay expected. After 3 months, or"
+        " once another baseline measure expires, she must be screened again under a new ID.",
     )
 
     section_c = Heading("C", "Window and fluid intake", _VALID)
@@ -98,13 +110,18 @@ class F206(StoredForm):
     unclassified = diary.total("E4")
     total = diary.total("E5")
     enough_accidents = fields.yes_no(
-        "E6", "Seven or more accidents?", help="Of every type, unclassified ones too."
+        "E6",
+        "Seven or more accidents?",
+        help="Of every type, unclassified ones too.",
+        guidance="Go by the grand total, E5. A diary of 5 or 6 days needs the same seven.",
     )
     per_protocol = diary.per_protocol("E7")
     deviation_by = diary.deviation_by("E7a")
     deviation_text = diary.deviation_text("E7b")
     notes = diary.notes()
-    eligible = fields.yes_no("E9", "Is she eligible to go on?")
+    eligible = fields.yes_no(
+        "E9", "Is she eligible to go on?", guidance="It should be the same as E6."
+    )
 
 
 class F206FirstDrink(Drink):

@@ -58,6 +58,7 @@ class F216(StoredForm):
         "Is the diary valid?",
         VALIDITY,
         help="An invalid diary is keyed in full all the same.",
+        guidance="It needs 5 or more valid days within 7. A UTI goes in E9, and leaves it valid.",
         ruling="A UTI does not make it invalid. Both answers go on to E8: the skips that the"
         " guide prints here are left over from F206.",
     )
@@ -71,7 +72,12 @@ class F216(StoredForm):
         "E7a_text", "The other cause", number="E7a (specify)", asked=Is("why_invalid", OTHER_CAUSE)
     )
     notes = diary.notes()
-    uti = fields.yes_no("E9", "Did she have a UTI during the diary?", **MISSING_WARNS)
+    uti = fields.yes_no(
+        "E9",
+        "Did she have a UTI during the diary?",
+        guidance="Key 1 if there is evidence of one, and 2 if there is none.",
+        **MISSING_WARNS,
+    )
 
 
 class F216FirstDrink(Drink):
@@ -90,6 +96,7 @@ class F216Day(Day):
         {1: "Yes", 2: "No", 33: "Another anticholinergic"},
         number="Df",
         lead="Medication",
+        guidance="Key 33 if the patient took an anticholinergic other than Detrol on this day.",
         **MISSING_WARNS,
     )
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from django.db import models
 
+from forms_f13_f21 import guidance
 from uitn.crf import fields
 from uitn.crf.codes import MISSING, NO, NOT_APPLICABLE, YES
 from uitn.crf.conditions import Is
@@ -33,7 +34,9 @@ def _question(key: str, label: str, **options: Unpack[Options]) -> NumberField:
 
 
 def _listed(key: str, lead: str = "") -> NumberField:
-    return fields.provisional_label(key, YES_NO, lead=lead, **MISSING_WARNS)
+    return fields.provisional_label(
+        key, YES_NO, lead=lead, guidance=guidance.LISTED, **MISSING_WARNS
+    )
 
 
 def _how_often(key: str, stem: str) -> NumberField:
@@ -42,14 +45,8 @@ def _how_often(key: str, stem: str) -> NumberField:
 
 def _source(number: str) -> NumberField:
     help_text = "5 is the patient's word while her record is awaited."
-    guidance = (
-        "Key 1 if only the patient told you, 2 if only the medical record did, and 3 if both agree."
-        " If they disagree, ask the patient further.\n"
-        "Key 5 if the patient told you and her record has been sent for. That opens a pending edit."
-        " Change it to 3 when the record comes, or to 1 if it cannot be had."
-    )
     return fields.code(
-        "source", "Source", SOURCES, number=number, help=help_text, guidance=guidance
+        "source", "Source", SOURCES, number=number, help=help_text, guidance=guidance.SOURCE
     )
 
 
@@ -58,11 +55,16 @@ class F21(StoredForm):
     study_id = fields.study_id()
     visit = fields.visit("6WK", "F/U 6 weeks")
     interviewed_on = fields.date(
-        "A3", "Date of the interview", identifying=True, help="Day 35 to 49 after surgery."
+        "A3",
+        "Date of the interview",
+        identifying=True,
+        help="Day 35 to 49 after surgery.",
+        guidance=guidance.INTERVIEWED_ON,
     )
     interviewer = fields.initials(
         "A4",
         "Interviewer's initials",
+        guidance=guidance.INTERVIEWER,
         identifying=True,
         certified=Certified(Skill.INTERVIEWER, "interviewed_on", Severity.REFUSED),
     )
@@ -82,7 +84,7 @@ class F21(StoredForm):
     must_stand = _listed("B2d")
     must_press = _listed("B2e")
     must_push = _listed("B2f")
-    must_other = _question("B2g", "Something else")
+    must_other = _question("B2g", "Something else", guidance=guidance.NOT_LISTED)
     must_other_text = fields.text("B2h", "What else?", asked=Is("must_other", YES))
     bothered = fields.provisional_code("B3", "How much does this bother her?", **MISSING_WARNS)
     stream_steady = _listed("B4a", "Her stream")
@@ -90,7 +92,7 @@ class F21(StoredForm):
     stream_spraying = _listed("B4c")
     stream_interrupted = _listed("B4d")
     stream_dribbling = _listed("B4e")
-    stream_other = _question("B4f", "Something else")
+    stream_other = _question("B4f", "Something else", guidance=guidance.NOT_LISTED)
     stream_other_text = fields.text("B4g", "What else?", asked=Is("stream_other", YES))
     time_to_urinate = fields.provisional_code("B5", "Time it takes to urinate", **MISSING_WARNS)
     incomplete_emptying = _question("B6", "Does her bladder feel incompletely emptied?")
@@ -106,7 +108,11 @@ class F21(StoredForm):
     solid_stool_frequency = _how_often("B11a", "leaks_solid_stool")
 
     takes_pain_medication = _question(
-        "B12", "Is she taking any pain medication?", lead="Pain", prompt="pain"
+        "B12",
+        "Is she taking any pain medication?",
+        lead="Pain",
+        prompt="pain",
+        guidance=guidance.PAIN_MEDICATION,
     )
     medication_rows = Rows(
         "B13",
@@ -127,6 +133,7 @@ class F21(StoredForm):
     pain_rating = fields.provisional_code(
         "B16",
         "Pain rating",
+        guidance=guidance.PAIN_RATING,
         asked=Is("medication_for_surgery", YES) | Is("surgical_pain", YES),
         **MISSING_WARNS,
     )
@@ -154,9 +161,11 @@ class F21(StoredForm):
     section_c = Heading(
         "C", "Health services since discharge", help="As a reason, prefer a diagnosis to symptoms."
     )
-    saw_clinician = _question("C1", "Any visit to a physician, NP or PA?")
+    saw_clinician = _question("C1", "Any visit to a physician, NP or PA?", guidance=guidance.VISITS)
     visit_rows = Rows("C2", "Visits", "office_visits", "visit", asked=Is("saw_clinician", YES))
-    went_to_emergency = _question("C3", "Any emergency room visit that did not end in admission?")
+    went_to_emergency = _question(
+        "C3", "Any emergency room visit that did not end in admission?", guidance=guidance.EMERGENCY
+    )
     emergency_rows = Rows(
         "C4",
         "Emergency room visits",
@@ -164,14 +173,15 @@ class F21(StoredForm):
         "emergency visit",
         asked=Is("went_to_emergency", YES),
     )
-    had_surgery = _question("C5", "Any new abdominal or pelvic surgery?")
+    had_surgery = _question("C5", "Any new abdominal or pelvic surgery?", guidance=guidance.SURGERY)
     surgery_rows = Rows("C6", "Surgeries", "surgeries", "surgery", asked=Is("had_surgery", YES))
-    was_admitted = _question("C7", "Any other hospital stay?")
+    was_admitted = _question("C7", "Any other hospital stay?", guidance=guidance.STAYS)
     stay_rows = Rows("C8", "Hospital stays", "stays", "stay", asked=Is("was_admitted", YES))
     took_antibiotics = _question(
         "C9",
         "Any antibiotics since the surgery?",
         prompt="antibiotic",
+        guidance=guidance.ANTIBIOTICS,
         help="One that she was sent home with counts only if it was prescribed again.",
     )
     antibiotic_rows = Rows(
@@ -179,19 +189,25 @@ class F21(StoredForm):
     )
 
     section_d = Heading("D", "Adverse events")
-    adverse_event = fields.yes_no("D1", "Any adverse event or complication?")
+    adverse_event = fields.yes_no(
+        "D1", "Any adverse event or complication?", guidance=guidance.ADVERSE_EVENT
+    )
 
 
 class PainMedication(Row):
     form = models.ForeignKey(F21, models.PROTECT, related_name="medications")
-    name = fields.text("name", "Name", number="B13 (name)")
+    name = fields.text("name", "Name", number="B13 (name)", guidance=guidance.MEDICATION)
     strength = fields.text("strength", "Strength", number="B13 (strength)")
-    doses = fields.count("doses", "Doses yesterday", number="B13 (doses)", **MISSING_WARNS)
+    doses = fields.count(
+        "doses", "Doses yesterday", number="B13 (doses)", guidance=guidance.DOSES, **MISSING_WARNS
+    )
 
 
 class Encounter(Row):
-    date = fields.approximate_date("date", "Date", number="{}a", **MISSING_WARNS)
-    reason = fields.text("reason", "Reason", number="{}b")
+    date = fields.approximate_date(
+        "date", "Date", number="{}a", guidance=guidance.ENCOUNTER_DATE, **MISSING_WARNS
+    )
+    reason = fields.text("reason", "Reason", number="{}b", guidance=guidance.ENCOUNTER_REASON)
     source = _source("{}c")
 
     class Meta(Row.Meta):
@@ -216,9 +232,15 @@ class HospitalStay(Encounter):
 
 class Antibiotic(Row):
     form = models.ForeignKey(F21, models.PROTECT, related_name="antibiotics")
-    name = fields.text("name", "Name", number="C10 (name)")
+    name = fields.text("name", "Name", number="C10 (name)", guidance=guidance.MEDICATION)
     strength = fields.text("strength", "Strength of one dose", number="C10 (strength)")
-    days = fields.count("days", "Days taken", number="C10 (days)", **MISSING_WARNS)
+    days = fields.count(
+        "days",
+        "Days taken",
+        number="C10 (days)",
+        guidance=guidance.ANTIBIOTIC_DAYS,
+        **MISSING_WARNS,
+    )
     current = _question("current", "Still taking?", number="C10 (current)")
     reason = fields.text("reason", "Reason", number="C10 (reason)")
     source = _source("C10d")

@@ -57,6 +57,11 @@ class Options(SpecialCodes, total=False):
 
 MAY_BE_MISSING: SpecialCodes = {"special": (MISSING,)}
 MISSING_WARNS: SpecialCodes = {"special": (MISSING,), "missing_warns": True}
+_STUDY_ID = "Check it against the ID label on each page. A handwritten ID is easily wrong."
+_INITIALS = (
+    "Initials are first, middle and last. A dash stands for no middle name. Of two last names, or"
+    " a hyphenated one, take the first."
+)
 
 
 def _next_place() -> int:
@@ -182,6 +187,7 @@ def approximate_date(key: str, label: str, **options: Unpack[Options]) -> ShortT
 
 
 def initials(key: str, label: str, **options: Unpack[Options]) -> ShortTextField:
+    options["guidance"] = f"{options.get('guidance', '')}\n{_INITIALS}".strip()
     return _declare(models.CharField(max_length=3), key, label, kinds.INITIALS, options)
 
 
@@ -191,7 +197,8 @@ def text(key: str, label: str, **options: Unpack[Options]) -> TextField:
 
 def study_id() -> ShortTextField:
     column: ShortTextField = models.CharField(max_length=texts.ID_DIGITS)
-    return _declare(column, "A1", "Study ID", kinds.STUDY_ID, {"identifying": True})
+    options: Options = {"identifying": True, "guidance": _STUDY_ID}
+    return _declare(column, "A1", "Study ID", kinds.STUDY_ID, options)
 
 
 def visit(code: str, shown: str = "") -> ShortTextField:

@@ -43,3 +43,37 @@ TALLY = (
     " counts as an accident, and an accident of type -9 is unclassified.\n"
     "If the two differ, count again in the patient's diary."
 )
+
+ABSTRACTOR = "The abstractor must be certified in the Bladder Diary."
+DISTRIBUTED_ON = "It should be the day on which the patient was taught to keep it."
+DISTRIBUTOR = "The distributor must be certified in the Bladder Diary."
+WINDOW = (
+    "Start at the first valid day. If the patient kept more than 7, take the first 7 valid days in"
+    " a row. All the days that you take must lie within 7 calendar days."
+)
+ANY_DAY_INVALID = "Key 2 if there are 7 valid days. Key 1 if there are fewer, or any was ruled out."
+_EACH_REASON = "Answer all six reasons. More than one can be yes."
+REASONS = {
+    letter: f"Key 1 if {reason}.\n{_EACH_REASON}"
+    for letter, reason in {
+        "a": "the patient kept only part of a day, or left a whole day out",
+        "b": "a mark cannot be read, and so you cannot be sure that it is an accident",
+        "c": "an accident is hard to believe, and the patient cannot explain it",
+        "d": "the patient says that she had an accident which she did not write down",
+        "e": "the patient wore a urethral occlusion pad that day",
+        "f": "you ruled a day out for a reason that is not listed, and then describe it",
+    }.items()
+}
+INTAKE_DAY = (
+    "Take two whole days on which the patient measured both her drinks and her voids. If there are"
+    " more, take the first two of the most complete; if fewer, the best one or two."
+)
+TOTAL = (
+    "Key the total that is on the paper. It is checked against the rows of all the valid days.\n"
+    "If the two differ, add up the days' tallies, and count again in the patient's diary."
+)
+DEVIATION = "Key 2 for any departure from the protocol, then say whose it was and what happened."
+NOTES = (
+    "Note anything that changed how you read the diary, and what the patient clarified.\n"
+    "She may explain a mark that is unclear. Do not ask her to remember what she left out."
+)

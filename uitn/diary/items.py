@@ -12,6 +12,7 @@ from uitn.crf.fields import Options, Rows
 from uitn.crf.findings import Severity
 from uitn.crf.items import Certified
 from uitn.crf.staff import Skill
+from uitn.diary import guidance
 from uitn.diary.codes import REASONS, WINDOW_DAYS
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ def abstractor() -> ShortTextField:
     return fields.initials(
         "A4",
         "Abstractor's initials",
+        guidance=guidance.ABSTRACTOR,
         identifying=True,
         certified=Certified(
             Skill.BLADDER_DIARY,
@@ -49,7 +51,11 @@ def abstractor() -> ShortTextField:
 
 def distributed_on() -> DateField:
     return fields.date(
-        "A5", "Date distributed", identifying=True, help="The day she was handed the blank diary."
+        "A5",
+        "Date distributed",
+        identifying=True,
+        help="The day she was handed the blank diary.",
+        guidance=guidance.DISTRIBUTED_ON,
     )
 
 
@@ -62,6 +68,7 @@ def distributor(only_warns: Callable[[Answers], bool] = records_deviation) -> Sh
         "A6",
         "Distributor's initials",
         help="Who handed her the diary and taught her to keep it.",
+        guidance=guidance.DISTRIBUTOR,
         certified=Certified(
             Skill.BLADDER_DIARY,
             "distributed_on",
@@ -75,27 +82,39 @@ def distributor(only_warns: Callable[[Answers], bool] = records_deviation) -> Sh
 
 
 def first_valid_day(key: str) -> DateField:
-    return fields.date(key, "First valid day")
+    return fields.date(key, "First valid day", guidance=guidance.WINDOW)
 
 
 def last_valid_day(key: str) -> DateField:
-    return fields.date(key, "Last valid day", help="Within 7 days of the first, counting both.")
+    return fields.date(
+        key,
+        "Last valid day",
+        help="Within 7 days of the first, counting both.",
+        guidance=guidance.WINDOW,
+    )
 
 
 def valid_days(key: str, fewest: int) -> NumberField:
     return fields.code(
-        key, "Number of valid days", dict.fromkeys(range(fewest, WINDOW_DAYS + 1), "")
+        key,
+        "Number of valid days",
+        dict.fromkeys(range(fewest, WINDOW_DAYS + 1), ""),
+        guidance=guidance.WINDOW,
     )
 
 
 def any_day_invalid(key: str) -> NumberField:
-    return fields.yes_no(key, "Was any day invalid?")
+    return fields.yes_no(key, "Was any day invalid?", guidance=guidance.ANY_DAY_INVALID)
 
 
 def reason(key: str, **options: Unpack[Options]) -> NumberField:
     """One of the six reasons for which a day is invalid; the key's last letter says which."""
     lead = "Why days were invalid" if key.endswith("a") else ""
-    defaults: Options = {"asked": Is("any_day_invalid", YES), "lead": lead}
+    defaults: Options = {
+        "asked": Is("any_day_invalid", YES),
+        "lead": lead,
+        "guidance": guidance.REASONS[key[-1]],
+    }
     return fields.yes_no(key, REASONS[key[-1]], **(defaults | options))
 
 
@@ -111,11 +130,16 @@ def first_intake_on(key: str) -> DateField:
         lead="Fluid intake",
         special=(NO_DATE,),
         help="01/01/0101 if she recorded no drinks.",
+        guidance=guidance.INTAKE_DAY,
     )
 
 
 def second_intake_on(key: str, **options: Unpack[Options]) -> DateField:
-    defaults: Options = {"special": (NO_DATE,), "help": "01/01/0101 if she kept only one day."}
+    defaults: Options = {
+        "special": (NO_DATE,),
+        "help": "01/01/0101 if she kept only one day.",
+        "guidance": guidance.INTAKE_DAY,
+    }
     return fields.date(key, "Second day of fluid intake", **(defaults | options))
 
 
@@ -142,11 +166,12 @@ def days() -> Rows:
 
 
 def total(key: str) -> NumberField:
-    return fields.count(key, TOTALS[key], lead="Totals over all valid days" if key == "E1" else "")
+    lead = "Totals over all valid days" if key == "E1" else ""
+    return fields.count(key, TOTALS[key], lead=lead, guidance=guidance.TOTAL)
 
 
 def per_protocol(key: str) -> NumberField:
-    return fields.yes_no(key, "Was the diary done per protocol?")
+    return fields.yes_no(key, "Was the diary done per protocol?", guidance=guidance.DEVIATION)
 
 
 def deviation_by(key: str) -> NumberField:
@@ -159,4 +184,4 @@ def deviation_text(key: str) -> TextField:
 
 
 def notes() -> TextField:
-    return fields.text("E8", "Notes on reading this diary", required=False)
+    return fields.text("E8", "Notes on reading this diary", required=False, guidance=guidance.NOTES)
