@@ -85,9 +85,9 @@ def documents(found: Iterable[SourceDocument]) -> Iterator[Flowable]:
             yield Paragraph(f"{deed}: {typed(each.withdrawn_because)}", INDENTED)
 
 
-def _change(label: str, old: str, new: str) -> Flowable:
+def _change(label: str, old: str, new: str, nothing: str = "blank") -> Flowable:
     was = f"{muted('was')} {typed(old)}" if old else ""
-    now = "" if label.endswith("Row removed") else f"{muted('now')} {typed(new) or muted('blank')}"
+    now = f"{muted('now')} {typed(new) or muted(nothing)}" if new or nothing else ""
     return Paragraph(f"{markup(worded(label))}: {was} {now}", INDENTED)
 
 
@@ -102,4 +102,4 @@ def entries(found: Iterable[Shown]) -> Iterator[Flowable]:
         said += f" {muted(markup(f'(via {entry.via}{version}, entry {entry.pk})'))}"
         yield Paragraph(f"{said}: {typed(entry.reason)}" if entry.reason else said, SPACED)
         if entry.subject in _WITH_VALUES and not each.is_first_keying:
-            yield from (_change(*line) for line in (*each.lines, *each.more_lines))
+            yield from (_change(*line) for line in each.all_lines)

@@ -16,7 +16,7 @@ from uitn.exporting.selection import Selection
 from uitn.freezes import cuts, logbook, still_open
 from uitn.freezes.files import INDEX, REPORTS
 from uitn.freezes.models import LONGEST_NAME, Freeze, FrozenFile
-from uitn.freezes.visibility import folded
+from uitn.freezes.visibility import name_key
 from uitn.quality.files import write_files
 from uitn.records import kept_files
 from uitn.records.errors import Declined
@@ -35,7 +35,7 @@ def free_name(typed: str) -> str:
         raise Declined(f"A freeze's name has at most {LONGEST_NAME} characters.")
     if not name.isprintable():
         raise Declined(f"The name {quoted(name)} has a character that cannot be shown.")
-    if taken := Freeze.objects.filter(folded_name=folded(name)).defer("holds").first():
+    if taken := Freeze.objects.filter(folded_name=name_key(name)).defer("holds").first():
         raise Declined(
             f"There is already a freeze named {quoted(taken.name)}, and a freeze is never"
             " replaced. Choose another name."
@@ -105,7 +105,7 @@ def make(
     """No lock stands in its way, since it changes no data. If it raises, there is no freeze."""
     _require_manager(act)
     name = free_name(name)
-    freeze = Freeze(name=name, folded_name=folded(name), trial=trial, site=site, made_by=act.user)
+    freeze = Freeze(name=name, folded_name=name_key(name), trial=trial, site=site, made_by=act.user)
     wanted = [each for each in formats.FORMATS if each in (*ALWAYS, *more_formats)]
     try:
         with _taken_back_on_failure() as new:

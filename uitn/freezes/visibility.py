@@ -15,7 +15,7 @@ from uitn.registry.roles import Right
 _MOST_NAMED = 10
 
 
-def folded(name: str) -> str:
+def name_key(name: str) -> str:
     """Names that differ only in capitals or spacing are one name."""
     return " ".join(name.split()).casefold()
 
@@ -67,7 +67,7 @@ def named(name: str, user: Account | None = None) -> Freeze:
     """The freeze of this name, if she may have its data. Otherwise it raises `Declined`."""
     known = visible_freezes(user)
     for freeze in known:
-        if freeze.folded_name == folded(name):
+        if freeze.folded_name == name_key(name):
             if why := withheld(user, freeze):
                 raise Declined(why)
             return freeze

@@ -147,7 +147,7 @@ class _Reader:
 
     def _text(self, written: str) -> Term:
         text = written[1:-1].replace('""', '"')
-        return operators.constant(Type.TEXT, names.folded(text), f"“{text}”")
+        return operators.constant(Type.TEXT, names.comparable_text(text), f"“{text}”")
 
     def _name(self, name: str) -> Term:
         term, other_form = names.value_at(self.scope, str(name))

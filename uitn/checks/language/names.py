@@ -36,7 +36,7 @@ def type_of(item: Item) -> Type:
 
 
 @lru_cache(maxsize=1024)
-def folded(text: str) -> str:
+def comparable_text(text: str) -> str:
     return plain_words(text).casefold()
 
 
@@ -45,7 +45,7 @@ def _day(value: date | str) -> int | None:
     return first.toordinal() if first == last else None
 
 
-_COMPARABLE: dict[Type, Callable[[Any], Any]] = {Type.DATE: _day, Type.TEXT: folded}
+_COMPARABLE: dict[Type, Callable[[Any], Any]] = {Type.DATE: _day, Type.TEXT: comparable_text}
 
 
 def _item_term(item: Item, level: Level, key: object, read: Callable[[Frame], Column]) -> Term:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from uitn.checks.language.frames import Column, Frame, Term, Type
-from uitn.checks.language.names import folded
+from uitn.checks.language.names import comparable_text
 from uitn.checks.language.syntax import Faulty
 from uitn.crf import kinds
 from uitn.crf.codes import MEANINGS, MISSING, NO_DATE
@@ -131,7 +131,7 @@ def as_answer(value: Term, to: Term, *, strict: bool) -> Term:
             return replace(value, words=f"{value.words} ({label})")
     if item.kind is kinds.INITIALS and value.type is Type.TEXT:
         with suppress(Unreadable):
-            return constant(Type.TEXT, folded(str(item.kind.read(given))), value.words)
+            return constant(Type.TEXT, comparable_text(str(item.kind.read(given))), value.words)
     return value
 
 

@@ -82,15 +82,22 @@ class Shown:
         return bool(self._layout) and self.entry.action == "created" and not self.items
 
     @cached_property
-    def _lines(self) -> list[tuple[str, str, str]]:
-        if layout := self._layout:
-            lines = lines_of(
-                layout, TrailEntry(change_data=self.changes), self.people, self.row_names
+    def all_lines(self) -> list[tuple[str, str, str, str]]:
+        """Each a label, the old and the new value, and what an empty one says."""
+        if (layout := self._layout) is None:
+            return [(*line, "blank") for line in self._other_lines()]
+        lines = lines_of(layout, TrailEntry(change_data=self.changes), self.people, self.row_names)
+        return [
+            (
+                " · ".join(filter(None, (x.place, x.label))),
+                "; ".join(x.old),
+                "; ".join(x.new),
+                x.nothing,
             )
-            return [
-                (" · ".join(filter(None, (x.place, x.label))), "; ".join(x.old), "; ".join(x.new))
-                for x in lines
-            ]
+            for x in lines
+        ]
+
+    def _other_lines(self) -> list[tuple[str, str, str]]:
         if self.entry.subject == participant_trail.SUBJECT:
             return changes_shown(self.changes)
         if self.entry.subject == setting.SUBJECT.kind:
@@ -106,11 +113,11 @@ class Shown:
 
     @property
     def lines(self) -> list[tuple[str, str, str]]:
-        return self._lines[:LINES_SHOWN]
+        return [line[:3] for line in self.all_lines[:LINES_SHOWN]]
 
     @property
     def more_lines(self) -> list[tuple[str, str, str]]:
-        return self._lines[LINES_SHOWN:]
+        return [line[:3] for line in self.all_lines[LINES_SHOWN:]]
 
     def _cell(self, change: Change, value: Any) -> object:
         if self._form and change.key.startswith(history.STAFF):
