@@ -51,3 +51,36 @@ def test_the_patients_diary_is_keyed_on_a_phone(study, open_as):
     last.focus()
     expect(last).to_be_in_viewport()
     expect(page.locator("[data-finish]")).to_be_in_viewport(ratio=1)
+
+
+def test_the_menus_close_and_the_bar_marks_where_you_are(study, open_as):
+    page = open_as(study.manager)
+    menu, opened = page.locator(".menu summary").first, page.locator(".menu[open]")
+    menu.click()
+    page.keyboard.press("Tab")
+    page.keyboard.press("Escape")
+    expect(opened).to_have_count(0)
+    expect(menu).to_be_focused()
+    for elsewhere in (page.locator("h1").click, page.get_by_role("searchbox").focus):
+        menu.click()
+        expect(opened).to_have_count(1)
+        elsewhere()
+        expect(opened).to_have_count(0)
+    page.mouse.move(0, 700)
+    underlined = """(all) => all
+        .filter((each) => getComputedStyle(each).borderBottomColor !== "rgba(0, 0, 0, 0)")
+        .map((each) => each.textContent)"""
+    under = {"freezes": "Data", "archive": "Data", "print": "Data", "closeout": "Study"}
+    for route, name in under.items():
+        page.goto(reverse(route))
+        assert page.locator(".masthead nav > a, .menu summary").evaluate_all(underlined) == [name]
+    page.goto(reverse("form-grid"))
+    expect(page.get_by_label("Eligibility")).to_be_visible()
+    expect(page.locator(".empty")).to_have_count(0)
+    page.goto("/reports/edit-checks/")
+    field, button = (
+        page.get_by_label("Query", exact=True),
+        page.get_by_role("button", name="Filter"),
+    )
+    field, button = field.bounding_box(), button.bounding_box()
+    assert button["y"] - field["y"] - field["height"] < 20

@@ -37,7 +37,7 @@ def read_part_of_id(text: str) -> str:
 
 
 class Filters(forms.Form):
-    q = ReadField(read_part_of_id, label="Study ID, or part of one", required=False)
+    q = ReadField(read_part_of_id, label="Study ID, or part", required=False)
     site = forms.ChoiceField(required=False)
     trial = forms.ChoiceField(choices=ANY + Trial.choices, required=False)
     standing = forms.ChoiceField(
