@@ -37,7 +37,7 @@ def test_a_stale_save(study, client_of, record):
     assert place in tab.text
     body = {"document": sent, "version": 1}
     found = Program(study.manager).fails("PUT", f"forms/{record.pk}", body, 409, "stale")
-    assert found["D.4.pads"]["message"] == f"{place.replace('D3d', 'Dd')}: Pads"
+    assert found["D.4.pads"]["message"] == f"{place}: Pads"
 
 
 def test_the_history_and_the_trail(study, client_of, record):

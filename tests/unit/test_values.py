@@ -71,7 +71,7 @@ REFUSED = [
     (kinds.OUNCES, "comma", ["7,5"]),
     (kinds.MILLILITRES, "3000", [3001]),
     (kinds.MILLILITRES, "fraction", ["2.5"]),
-    (kinds.MILLILITRES, "millilitres", ["8 oz", "1 L"]),
+    (kinds.MILLILITRES, "milliliters", ["8 oz", "1 L"]),
     (kinds.COUNT, "fraction", ["1.5", 1.5]),
     (kinds.COUNT, "negative", [-4]),
     (kinds.COUNT, "999", [1000]),

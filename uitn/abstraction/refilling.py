@@ -17,6 +17,7 @@ from uitn.crf import checking
 from uitn.crf.alignment import Difference, differences
 from uitn.crf.answers import Answers
 from uitn.crf.document import canonical_values
+from uitn.crf.numbering import renumbered
 from uitn.crf.rules import Findings
 from uitn.crf.skips import apply_skips
 from uitn.crf.typed import Document
@@ -55,7 +56,7 @@ def _cell(difference: Difference) -> tuple[str, str]:
 
 def _in_words(difference: Difference) -> str:
     was, now = difference.left_shown or "blank", difference.right_shown or "blank"
-    return f"{difference.place} from {was} to {now}"
+    return f"{renumbered(difference.place)} from {was} to {now}"
 
 
 @dataclass(frozen=True)

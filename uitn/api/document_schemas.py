@@ -7,6 +7,7 @@ from uitn.crf.catalogue import FormSpec
 from uitn.crf.codes import MEANINGS
 from uitn.crf.facts import FACT_ITEMS, MEDICATION_KINDS, MEDICATIONS, MOST_MEDICATIONS
 from uitn.crf.items import Group, Item, Member
+from uitn.crf.numbering import of_any_day
 
 Schema = dict[str, Any]
 
@@ -55,7 +56,7 @@ def _values(item: Item) -> list[Schema]:
 def _member(member: Member, group: Group) -> Schema:
     notes = [member.help]
     if member.asked:
-        notes.append(f"Asked if {member.asked.describe(group)}.")
+        notes.append(of_any_day(f"Asked if {member.asked.describe(group)}."))
     if isinstance(member, Item):
         shape: Schema = {"anyOf": _values(member)}
         notes.append("The wording is provisional." if member.provisional else "")

@@ -15,6 +15,7 @@ from uitn.crf.items import Item
 from uitn.crf.unreadable import quoted
 from uitn.records.errors import Declined, NeedsConfirmation, NeedsReason
 from uitn.records.saving import Refused, Stale
+from uitn.web.words import worded
 
 # Each code, with its status and its meaning.
 CODES = {
@@ -91,7 +92,7 @@ def _difference(difference: Difference) -> Detail:
     assert answers is not None
     return Detail(
         item=answers.prefix + item.key if item else answers.prefix.removesuffix("."),
-        message=f"{difference.place}: {difference.label}",
+        message=f"{worded(difference.place)}: {difference.label}",
         stored=_side(stored, item),
         sent=_side(sent, item),
     )
@@ -99,7 +100,9 @@ def _difference(difference: Difference) -> Detail:
 
 def _declined(cause: Declined) -> Problem:
     if isinstance(cause, Refused):
-        details = [Detail(item=f.path, message=f.message, rule=f.rule) for f in cause.refusals]
+        details = [
+            Detail(item=f.path, message=worded(f.message), rule=f.rule) for f in cause.refusals
+        ]
         return Problem("refused", str(cause), details)
     if isinstance(cause, Stale):
         said = f"{cause} It is at version {cause.record.version}."
@@ -107,7 +110,7 @@ def _declined(cause: Declined) -> Problem:
     if isinstance(cause, NeedsReason):
         return invalid({"reason": str(cause)})
     code = "needs-confirmation" if isinstance(cause, NeedsConfirmation) else "declined"
-    return Problem(code, str(cause))
+    return Problem(code, worded(str(cause)))
 
 
 def _not_found() -> Problem:

@@ -19,6 +19,7 @@ from uitn.records.models import FindingState, StoredFinding
 from uitn.records.visibility import visible_findings
 from uitn.registry.roles import Right
 from uitn.web.lookups import account
+from uitn.web.words import worded
 
 router = Router(tags=["Findings"])
 
@@ -96,7 +97,7 @@ def shown(finding: StoredFinding) -> Finding:
         rule=finding.rule,
         severity=Severity(finding.severity),
         item=finding.path,
-        message=finding.message,
+        message=worded(finding.message),
         state=FindingState(finding.state),
         basis=finding.basis,
         opened_at=finding.opened_at,

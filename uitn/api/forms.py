@@ -32,6 +32,7 @@ from uitn.records.saving import save_form
 from uitn.registry.models import Participant
 from uitn.registry.roles import Right
 from uitn.web.lookups import account
+from uitn.web.words import worded
 
 router = Router(tags=["Forms"])
 
@@ -245,7 +246,9 @@ def validate_form(request: HttpRequest, body: Checking) -> Any:
         hers = visible(request).filter(participant=her, form=spec.code)
         wording = get_object_or_404(hers, pk=envelope.id).layout.wording
     checked = propose(Casebook(her), checking.read(spec, document, wording), envelope).checked
-    found = [finding.as_data() | {"token": finding.token} for finding in checked.findings]
+    found = [
+        f.as_data() | {"message": worded(f.message), "token": f.token} for f in checked.findings
+    ]
     return checked.as_data() | {"findings": found}
 
 
@@ -278,6 +281,6 @@ def complete_form(request: HttpRequest, id: UUID, body: Completing) -> Form:
         record.refresh_from_db()
         require_version(record, body.version)
         blocking = (each for each in findings.visible(request).filter(record=record) if each.blocks)
-        details = [Detail(item=f.path, message=f.message, rule=f.rule) for f in blocking]
+        details = [Detail(item=f.path, message=worded(f.message), rule=f.rule) for f in blocking]
         raise Problem("declined", str(cause), details) from None
     return _one(request, id)

@@ -22,6 +22,7 @@ from uitn.records.standings import standing_today
 from uitn.registry import models
 from uitn.registry.roles import Right, Role
 from uitn.web.lookups import account, participant_or_404
+from uitn.web.words import worded
 
 router = Router(tags=["Participants"])
 
@@ -91,6 +92,7 @@ def _visible(user: models.Account) -> QuerySet[models.Participant]:
 def _shown(her: Any) -> Participant:
     """Of a row of `_visible`."""
     standing = Standing.model_validate(her.standing.today, from_attributes=True)
+    standing.reason = worded(standing.reason)
     return Participant(
         study_id=her.study_id,
         trial=her.trial,

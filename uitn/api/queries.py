@@ -25,6 +25,7 @@ from uitn.review.queries import models, threads
 from uitn.review.queries.states import RAISING, Move, QueryState
 from uitn.review.queries.visibility import WHOSE, about, overdue, under_lock, visible_queries
 from uitn.web.lookups import account, participant_or_404
+from uitn.web.words import worded
 
 router = ninja.Router(tags=["Queries"])
 
@@ -133,7 +134,7 @@ def _step(message: models.Message) -> Step:
     return Step(
         move=Move(message.move),
         text=message.text,
-        corrections=[Correction(label=a, old=b, new=c) for a, b, c in message.corrections],
+        corrections=[Correction(label=worded(a), old=b, new=c) for a, b, c in message.corrections],
         by=message.by.username,
         at=message.at,
     )

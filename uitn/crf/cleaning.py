@@ -13,6 +13,7 @@ from uitn.crf.checking import check, read
 from uitn.crf.document import UNREADABLE
 from uitn.crf.findings import Finding, Severity
 from uitn.crf.items import Group, Item, Segment
+from uitn.crf.numbering import on_paper, renumbered
 from uitn.crf.rules import Context
 from uitn.crf.typed import Document
 
@@ -39,10 +40,12 @@ def faults_of(spec: FormSpec, lineage: Sequence[ItemModel]) -> dict[str, list[Va
         if finding.answers.id == own_id and isinstance(member, Item):
             # The field's own validator has already reported what cannot be read.
             if finding.rule != UNREADABLE.name or member.provisional or member.confirmed:
-                error = ValidationError(f"{member.number}: {finding.text}", code=finding.rule)
+                number = on_paper(member.number, finding.path)
+                said = f"{number}: {renumbered(finding.text, finding.path)}"
+                error = ValidationError(said, code=finding.rule)
                 faults.setdefault(member.name, []).append(error)
         elif _is_within(finding, own_id) or finding.token not in standing:
-            error = ValidationError(finding.message, code=finding.rule)
+            error = ValidationError(renumbered(finding.message), code=finding.rule)
             faults.setdefault(NON_FIELD_ERRORS, []).append(error)
     return faults
 

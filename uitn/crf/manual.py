@@ -19,7 +19,7 @@ RULING = "Ruling:"
 KIND_NAMES = {
     "id": "study ID",
     "approximate": "approximate date",
-    "ml": "millilitres",
+    "ml": "milliliters",
 }
 
 

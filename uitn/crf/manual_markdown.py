@@ -17,6 +17,7 @@ from uitn.crf.manual import (
     describe_rule,
     kind_name,
 )
+from uitn.crf.numbering import AS_ON_DAY_ONE, on_paper
 from uitn.crf.wording import SHIPPED, Wording
 
 _INTRODUCTION = """\
@@ -125,8 +126,10 @@ def _form(form: FormEntry) -> Iterator[str]:
         yield f"**Eligibility.** {form.verdict}"
     for section in form.sections:
         yield f"### {form.code} section {section.letter}: {section.title}"
+        if any(on_paper(item.number, "Day 1") != item.number for item in section.items):
+            yield AS_ON_DAY_ONE
         head = ("Item", "Key", "Label", "Values", "Asked when", "Required", "Notes")
-        yield _table(head, map(_item, section.items))
+        yield on_paper(_table(head, map(_item, section.items)), "Day 1")
     yield f"### {form.code} rules"
     yield _rules(form.rules)
 

@@ -56,7 +56,7 @@ def read_ounces(text: str) -> int:
 def read_millilitres(text: str) -> int:
     amount, unit = _amount(text, "a volume such as 250 or 250 ml")
     if unit and unit not in _MILLILITRE_UNITS:
-        raise Unreadable("is not in millilitres. Key a whole number of ml.")
+        raise Unreadable("is not in milliliters. Key a whole number of ml.")
     return _whole(amount, MOST_MILLILITRES, " ml")
 
 

@@ -18,7 +18,7 @@ from uitn.crf.answers import Answers
 from uitn.crf.facts import Facts
 from uitn.crf.items import Group, Item, Member, Segment, printed_number
 from uitn.crf.layout import Layout
-from uitn.crf.numbering import on_paper
+from uitn.crf.numbering import awaiting_day, on_paper
 from uitn.entry.fields import STAFF
 from uitn.entry.notes import Assessment, Note
 from uitn.entry.remarks import Remark, Remarks
@@ -242,8 +242,10 @@ def _blank(row: Mapping[str, Any]) -> bool:
 
 
 def _number(member: Member, place: _Place) -> str:
-    number = on_paper(printed_number(member).split(" (")[0], place.prefix)
-    return f'<b class="number">{escape(number)}</b>'
+    declared = printed_number(member).split(" (")[0]
+    pattern = awaiting_day(declared, place.prefix)
+    follows = f' data-number="{escape(pattern)}"' if pattern != declared else ""
+    return f'<b class="number"{follows}>{escape(on_paper(declared, place.prefix))}</b>'
 
 
 def _choices(item: Item) -> str:

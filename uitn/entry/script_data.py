@@ -7,6 +7,7 @@ from typing import Any
 from uitn.crf.conditions import Condition
 from uitn.crf.items import Group, Item, Member, printed_number
 from uitn.crf.kinds import TEXT
+from uitn.crf.numbering import awaiting_day
 from uitn.entry.notes import Assessment
 
 
@@ -17,7 +18,7 @@ def _condition(condition: Condition | None, group: Group) -> dict[str, Any] | No
 def _member(member: Member, group: Group) -> dict[str, Any]:
     data: dict[str, Any] = {
         "key": member.key,
-        "number": printed_number(member),
+        "number": awaiting_day(printed_number(member), group.pattern),
         "label": member.label,
         "help": member.help,
         "asked": _condition(member.asked, group),

@@ -13,6 +13,7 @@ from uitn.checks import stored
 from uitn.crf import catalogue
 from uitn.crf.checking import GENERAL_RULES
 from uitn.crf.manual import FormEntry, ItemEntry, describe_form, describe_rule, kind_name
+from uitn.crf.numbering import AS_ON_DAY_ONE, on_paper
 from uitn.crf.settings import Values
 from uitn.exporting.columns import Column, Type
 from uitn.exporting.layout import Table
@@ -87,6 +88,11 @@ class Chapter:
     asked: str
     entries: list[Entry]
     form: FormEntry | None  # on the form's own table
+
+    @property
+    def numbering(self) -> str:
+        numbers = (entry.item.number for entry in self.entries)
+        return AS_ON_DAY_ONE if any(on_paper(each, "Day 1") != each for each in numbers) else ""
 
 
 def _codes(column: Column) -> Iterator[Code]:

@@ -12,6 +12,7 @@ from uitn.crf.catalogue import Eligibility, FormSpec, Trial
 from uitn.crf.facts import END_REASON, FACT_ITEMS, MEDICATION_KINDS, MEDICATIONS
 from uitn.crf.findings import Severity
 from uitn.crf.items import Group, Segment
+from uitn.crf.numbering import on_paper
 from uitn.crf.wording import Wording, current_wording
 from uitn.exporting.columns import Column, Role, Type, item_column
 from uitn.records.states import Status
@@ -61,8 +62,8 @@ PARTICIPANTS = Table(
         replace(_SITE, role=Role.DATA),
         Column("screened_before_as", "Her study ID at an earlier screening", Type.WORD, Role.DATA),
         *(item_column(item) for key, item in FACT_ITEMS.items() if key != END_REASON),
-        Column("standing", "Standing on the day of the export", Type.WORD, words=_VERDICTS),
-        Column("standing_reason", "Reason for her standing", Type.TEXT),
+        Column("standing", "Eligibility on the day of the export", Type.WORD, words=_VERDICTS),
+        Column("standing_reason", "Reason for the eligibility", Type.TEXT),
         Column("eligible_until", "Last day on which her diary is good", Type.DATE),
         Column("enrolled_at", "Enrolled in this system (UTC)", Type.MOMENT),
         item_column(FACT_ITEMS[END_REASON]),  # last, so that no released column moves
@@ -148,7 +149,7 @@ def _about_form(spec: FormSpec) -> Iterator[Column]:
     yield _STATUS
     if spec.verdict:
         yield Column("verdict", "Eligibility by this form", Type.WORD, words=_VERDICTS)
-        yield Column("verdict_reason", "Reason for the verdict", Type.TEXT)
+        yield Column("verdict_reason", "Reason for the eligibility", Type.TEXT)
     yield Column("errors", "Open errors", Type.INTEGER)
     yield Column("waivers", "Waived errors", Type.INTEGER)
     yield Column("version", "Version of the form", Type.INTEGER)
@@ -167,13 +168,19 @@ def _item_columns(spec: FormSpec, group: Group, wordings: Sequence[Wording]) -> 
             yield item_column(item, {digest: g.item(item.name) for digest, g in alike.items()})
 
 
+def _numbers(segment: Segment, days: int) -> str:
+    """One table holds every day's rows, and on the paper each day's have a number of their own."""
+    first, last = (on_paper(segment.number, f"Day {day}") for day in (1, days))
+    return first if first == last else f"{first} to {last}"
+
+
 def _row_tables(spec: FormSpec, parent: Table, wordings: Sequence[Wording]) -> Iterator[Table]:
     for segment in parent.group.segments if parent.group else ():
         segments = (*parent.segments, segment)
         numbers = [row_number(each) for each in segments]
         table = Table(
             f"{parent.name}_{segment.key.lower()}",
-            f"{spec.code} {segment.number}: {segment.label}",
+            f"{spec.code} {_numbers(segment, segments[0].most)}: {segment.label}",
             (STUDY_ID, FORM_ID, *numbers, *_item_columns(spec, segment.group, wordings), ROW_ID),
             (*parent.key, numbers[-1].name),
             parent.name,

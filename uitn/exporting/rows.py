@@ -35,12 +35,14 @@ from uitn.exporting.layout import FORM_ID, Table, row_number
 from uitn.records import storage
 from uitn.records.models import FindingState, NotDone, Record, Standing, StoredFinding
 from uitn.registry.models import Participant
+from uitn.web.words import worded
 
 Row = tuple[Cell, ...]
 Convert = Callable[[Any], Cell]
 
 BATCH = 100
 RECORD_ORDER = ("participant__study_id", "form", "created_at", "pk")
+_OUR_SENTENCES = ("message", "verdict_reason")
 _CLOCK: dict[Any, Cell] = {None: None} | {minute: show_time(minute) for minute in range(DAY)}
 
 
@@ -82,9 +84,15 @@ def _moment(at: datetime | None) -> Cell:
     return at.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ") if at else None
 
 
+def _worded(stored: str | None) -> str | None:
+    return worded(stored) if stored else None
+
+
 def _converter(column: Column) -> Convert | None:
     if column is FORM_ID:
         return _form_id
+    if column.name in _OUR_SENTENCES and not column.item:
+        return _worded
     codes = {code: code for code in column.special if isinstance(code, int)}
     if column.type is Type.TIME:
         return (_CLOCK | codes).__getitem__
@@ -182,7 +190,7 @@ def of_participants(
             stored = Standing(eligibility=eligibility, reason=reason, good_until=good_until)
             stored.recheck_owed = owed
             verdict = stored.on(today)
-            standing = (verdict.eligibility.value, verdict.reason or None, good_until)
+            standing = (verdict.eligibility.value, _worded(verdict.reason), good_until)
         cells = (*facts, *standing, _moment(enrolled_at), why_ended)
         yield tuple(cell.isoformat() if isinstance(cell, date) else cell for cell in cells)
 

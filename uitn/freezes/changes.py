@@ -22,6 +22,7 @@ from uitn.records.errors import Declined
 from uitn.records.states import Status
 from uitn.records.visibility import hidden_records
 from uitn.registry.models import Account
+from uitn.web.words import worded
 
 Change = dict[str, Any]  # with the keys of `COLUMNS`
 COLUMNS = (
@@ -53,7 +54,7 @@ def _change(
     deed: tuple[str | None, ...] = (None, None, None)
     if act:
         deed = (act.username or None, act.at.astimezone(UTC).isoformat(), act.reason)
-    cells = (of["participant"], of["site"], *form, kind, path, old, new, *deed, why or None)
+    cells = (of["participant"], of["site"], *form, kind, path, old, new, *deed, worded(why) or None)
     return dict(zip(COLUMNS, cells, strict=True))
 
 

@@ -16,6 +16,7 @@ from uitn.review.double_entry.models import UNSETTLED
 from uitn.review.queries.states import QueryState
 from uitn.review.reports.keyed_forms import lacks_signature
 from uitn.web.spreadsheet import csv_chunks
+from uitn.web.words import worded
 
 _NAME = "still-open.csv"
 _COLUMNS = ("what", "participant", "site", "form", "form_id", "path", "state", "detail")
@@ -47,7 +48,8 @@ def _kinds(selection: Selection) -> Iterator[tuple[str, QuerySet[Any], tuple[Any
 def _rows(selection: Selection) -> Iterator[list[object]]:
     for what, found, columns in _kinds(selection):
         for row in found.order_by(columns[0], "pk").values_list(*columns).iterator():
-            yield [what, *row, *[""] * (len(_COLUMNS) - 1 - len(row))]
+            cells = (*row[:-1], worded(row[-1])) if what == "finding" else row
+            yield [what, *cells, *[""] * (len(_COLUMNS) - 1 - len(row))]
 
 
 def write(selection: Selection, folder: Path) -> None:

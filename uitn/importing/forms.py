@@ -31,6 +31,7 @@ from uitn.records.proposals import Envelope, Proposal, propose
 from uitn.records.saving import save_form
 from uitn.records.states import Status, Step
 from uitn.registry.models import Account, Participant
+from uitn.web.words import worded
 
 VIA = "import"
 MOST_NOTES = 10
@@ -175,7 +176,7 @@ class FormPlanner:
         if self.lock:
             raise Declined(self.lock)
         for finding in refusals(proposal.checked.findings):
-            line.refuse(finding.message, incoming.place_of(finding.path))
+            line.refuse(worded(finding.message), incoming.place_of(finding.path))
         return not line.refused
 
     def _check_version(self, record: Record, version: int | None) -> None:
@@ -248,7 +249,7 @@ def _blocking(proposal: Proposal) -> list[Finding]:
 def _note_findings(line: Line, incoming: Incoming, findings: list[Finding]) -> None:
     for finding in findings[:MOST_NOTES]:
         severity = str(finding.severity).capitalize()
-        line.note(f"{severity} at {finding.message}", incoming.place_of(finding.path))
+        line.note(f"{severity} at {worded(finding.message)}", incoming.place_of(finding.path))
     if more := len(findings[MOST_NOTES:]):
         line.note(f"It has {counted(more, 'more finding')}.")
 

@@ -31,6 +31,7 @@ from uitn.records.models import Record
 from uitn.records.proposals import Envelope
 from uitn.records.states import Status
 from uitn.registry.models import Participant
+from uitn.web.words import worded
 
 _MOST_VERSIONS = 1_000_000
 _IDENTITY_RULES = (
@@ -135,7 +136,7 @@ class Move:
             return None
         reading, staff = checking.read(spec, incoming.values, wording), envelope.staff or {}
         for finding in refusals(reading.findings):
-            line.refuse(finding.message, incoming.place_of(finding.path))
+            line.refuse(worded(finding.message), incoming.place_of(finding.path))
         certified = {item.key for item in reading.answers.group.items if item.certified}
         if not (staff.keys() <= certified and set(staff.values()) <= self.staff_ids):
             line.refuse(
@@ -155,7 +156,7 @@ def _check_identity(
     form = arrival.reading.answers
     context = Context(timezone.localdate(), study_id=her.study_id, trial=her.trial, others=live)
     for finding in [found for rule in _IDENTITY_RULES for found in rule(form, context)]:
-        line.refuse(finding.message, incoming.place_of(finding.path))
+        line.refuse(worded(finding.message), incoming.place_of(finding.path))
     live.append(OtherForm(arrival.reading.spec.code, form, arrival.record.finished))
 
 

@@ -19,6 +19,7 @@ from uitn.records.casebook import Casebook
 from uitn.records.errors import Declined
 from uitn.registry.models import Account, Participant, Site
 from uitn.registry.roles import Right
+from uitn.web.words import worded
 
 EARLIER = "screened_before_as"
 _FACTS = (*FACT_ITEMS, MEDICATIONS)
@@ -107,7 +108,7 @@ def plan_randomization(
     """Judged on her forms as the import leaves them, so they are stored with her or not at all."""
     standing = casebook.foresee_standing()
     if standing.eligibility != Eligibility.ELIGIBLE:
-        said = f"the participant is not shown as eligible on that date. {standing.reason}"
+        said = f"the participant is not shown as eligible on that date. {worded(standing.reason)}"
         line.warn(said, incoming.place_of("randomized"))
     line.carries = [each for each in forms if each.writes]
     steps: list[Callable[[Act], object]] = [e.store for e in (line, *line.carries) if e.store]

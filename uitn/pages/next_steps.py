@@ -14,6 +14,7 @@ from uitn.crf.findings import Severity
 from uitn.crf.rules import counted
 from uitn.pages.panels import Context
 from uitn.records.models import Record
+from uitn.web.words import worded
 
 # A step takes one line, so these keep the page within two screens of a laptop.
 _MOST_FORMS, _MOST_STEPS = 14, 24
@@ -150,7 +151,9 @@ def settle_findings(panel: Context) -> Iterator[Step]:
     for finding in panel["findings"]:
         if finding.severity != Severity.PENDING:
             action, link = f"Settle the {finding.severity}", finding.get_absolute_url()
-            yield Step(_Urgency.UNFINISHED, _name(finding.record), action, link, finding.message)
+            yield Step(
+                _Urgency.UNFINISHED, _name(finding.record), action, link, worded(finding.message)
+            )
 
 
 def sign_forms(panel: Context) -> Iterator[Step]:

@@ -10,6 +10,7 @@ _PHRASES = {
     "could change its verdict": "could change her eligibility",
     "the verdict waits for": "her eligibility waits for",
     "Her own diary, for ": "Patient's diary, for ",
+    "millilitres": "milliliters",
     "Standing of ": "Eligibility of ",
 }
 _STORED = re.compile("“[^”]*”|" + "|".join(map(re.escape, _PHRASES)))

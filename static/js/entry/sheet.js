@@ -8,11 +8,8 @@ export const rowOf = (element) => rowsByElement.get(element.closest("tr, .block"
 
 const capitalized = (text) => text[0].toUpperCase() + text.slice(1);
 
-/** An item of a diary's day holds the day's number, which changes as days come and go: D3e v. */
-function onPaper(number, path) {
-  const day = /^D\.(\d+)\./.exec(path);
-  return day ? number.replace(/^D\d*(?=[a-f])/, `D${day[1]}`) : number;
-}
+/** The server leaves a # in a number where the position of the outermost row goes. */
+const onPaper = (number, path) => number.replace("#", path.split(".")[1]);
 
 // crypto.randomUUID is missing on a plain HTTP page.
 const newId = () => [...crypto.getRandomValues(new Uint8Array(16))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
@@ -130,7 +127,7 @@ export class Row {
       input.id = `item-${input.name}`;
       input.ariaLabel = `${name}, ${`${cell.number} ${item.label}`.trim()}`;
     }
-    for (const number of this.element.querySelectorAll(".number")) number.textContent = onPaper(number.textContent, prefix);
+    for (const number of this.element.querySelectorAll("[data-number]")) number.textContent = onPaper(number.dataset.number, prefix);
     for (const segment of this.segments) segment.renumber();
   }
 

@@ -126,7 +126,7 @@ def large_void(form: Answers, context: Context) -> Findings:
     most = _VOID.of(context.settings)
     for event in _events(form):
         if (event.known("voided") or 0) > most:
-            text = f"{event['voided']} oz is over {most} oz. Was it millilitres?"
+            text = f"{event['voided']} oz is over {most} oz. Was it milliliters?"
             yield event.flag("voided", text)
 
 

@@ -64,7 +64,7 @@ def large_drink(form: Answers, context: Context) -> Findings:
     most = _DRINK.of(context.settings)
     for drink in _drinks(form):
         if (drink.known("ounces") or 0) > most:
-            text = f"{drink['ounces']} oz is over {most} oz. Was it millilitres?"
+            text = f"{drink['ounces']} oz is over {most} oz. Was it milliliters?"
             yield drink.flag("ounces", text)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
+from uitn.crf.numbering import of_any_day
 from uitn.crf.texts import MOST_CHARACTERS
 from uitn.exporting import codebook
 from uitn.exporting.columns import Column, Role, Type
@@ -112,7 +113,7 @@ def _notes(entry: codebook.Entry) -> str:
         entry.column.measure.formula if entry.column.measure else "",
         "Provisional." if entry.item.provisional else "",
     )
-    return " ".join(filter(None, notes))
+    return of_any_day(" ".join(filter(None, notes)))
 
 
 def _add_tables(version: Element, tables: Sequence[Table], queried: bool) -> None:

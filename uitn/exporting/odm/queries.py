@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from uitn.exporting.odm.elements import QUERY_STATES, Element, add
 from uitn.review.queries.models import Message
 from uitn.review.queries.states import TRANSITIONS, Move
+from uitn.web.words import worded
 
 
 def _said(message: Message) -> str:
-    changed = (f"{label}: from {old} to {new}." for label, old, new in message.corrections)
+    changed = (f"{worded(label)}: from {old} to {new}." for label, old, new in message.corrections)
     words = " ".join(filter(None, (message.text, *changed)))
     step = f"{message.move.capitalize()} by {message.by.username}, {message.at.isoformat()}"
     return f"{step}: {words}" if words else step

@@ -17,6 +17,7 @@ from uitn.exporting.checks_table import CHECKS
 from uitn.importing import study_checks, table_checks, tables
 from uitn.importing.table_rows import Given
 from uitn.sheets import opening
+from uitn.web.words import worded
 
 FAULTY, UNREADABLE_FILE = 1, 2
 _BESIDE_FORMS = (json_files.STUDY, json_files.PARTICIPANTS)  # in a JSON export
@@ -122,6 +123,8 @@ class Command(BaseCommand):
         self.outcomes[result["outcome"]] += 1
         if result["outcome"] in (Severity.REFUSED, Severity.ERROR):
             self.status = max(self.status, FAULTY)
+        for finding in result["findings"]:
+            finding["message"] = worded(finding["message"])
         self.stdout.write(
             json.dumps(result) if self.as_json else _in_words(place, result, self.titles)
         )
