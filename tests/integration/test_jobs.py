@@ -11,6 +11,7 @@ from django.contrib.sessions.models import Session
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
+from django_tasks_db.management.commands.db_worker import Worker
 from django_tasks_db.models import DBTaskResult
 
 from tests import documents
@@ -117,6 +118,19 @@ def test_a_lost_job_is_run_again(db):
     queue.end_early(found, State.FAILED, "The first worker was only slow.")
     assert (ended(found).state, found.attempts) == (State.DONE, 2)
     assert not DBTaskResult.objects.running().exists()
+
+
+def test_a_job_that_waited_long_is_not_lost_while_its_worker_takes_it_up(db, monkeypatch):
+    def after_another_looked(worker, task):
+        monkeypatch.undo()
+        queue.recover_lost()
+        worker.run_task(task)
+
+    found = started(with_a_file, repeatable=False)
+    claimed = found.task_id
+    Job.objects.update(heard_at=timezone.now() - 2 * queue._LOST_AFTER)
+    monkeypatch.setattr(Worker, "run_task", after_another_looked)
+    assert (ended(found).state, found.task_id) == (State.DONE, claimed)
 
 
 @pytest.mark.parametrize(("repeatable", "losses"), [(True, 3), (False, 1)])

@@ -9,11 +9,13 @@ from collections.abc import Callable
 from uuid import uuid4
 
 from django.db import close_old_connections, transaction
+from django.db.models.functions import Now
 from django_tasks_db.management.commands.db_worker import Worker
 from django_tasks_db.models import DBTaskResult
 
 from uitn.garbage import tune_collector
 from uitn.jobs.declaring import chores
+from uitn.jobs.models import Job
 from uitn.jobs.queue import recover_lost
 from uitn.jobs.running import stopping
 
@@ -31,6 +33,8 @@ def _run_next() -> bool:
         if (task := ready.get_locked()) is None:
             return False
         task.claim(name)
+        # With the claim, or a job that has waited long would look lost until it began.
+        Job.objects.filter(task_id=task.pk).update(heard_at=Now())
     Worker(
         queue_names=["*"],
         excluded_queue_names=[],
