@@ -1,4 +1,5 @@
 import io
+import json
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -140,6 +141,18 @@ def test_checks_are_exported_and_imported(study, record, tmp_path, kind):
         run("import", str(out), "--user", "coordinator")
     run("import", str(out), "--user", "manager", "--commit")
     assert (stored.switched_on(), study.open_findings(record)) == (before, FLAGGED)
+
+
+@pytest.mark.parametrize("naming", [{"when": "F206.E5 > 3"}, {"message": "{F206.E5}"}])
+def test_whoever_names_a_form_of_the_other_trial_is_told(study, client_of, tmp_path, naming):
+    said, client = "No SISTEr participant has an F206", client_of(study.manager)
+    assert "participant has an" not in client.post(WRITE, RESIDUAL | {"when": "F21.B18 > 0"}).text
+    assert said in client.post(WRITE, RESIDUAL | naming).text
+    table, form = tmp_path / "checks.csv", tmp_path / "form.json"
+    table.write_text(f"{','.join(RESIDUAL)}\n{','.join((RESIDUAL | naming).values())}\n")
+    form.write_text(json.dumps(f13()))
+    assert said in run("import", str(table), "--user", "manager")
+    assert said in run("validate", "--checks", str(table), str(form))
 
 
 def test_codes_are_those_of_the_wording_in_force(study, client_of, monkeypatch):

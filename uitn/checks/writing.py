@@ -1,5 +1,6 @@
 """The page on which a check is written, tried, switched on, changed and retired."""
 
+from contextlib import suppress
 from typing import Any
 
 from django.contrib import messages
@@ -130,16 +131,18 @@ class _Page:
         """The condition in words, or its fault with the text around the place."""
         item = self.typed["item"] if self.typed["item"] in form.items else next(iter(form.items))
         when = self.typed["when"].replace("\r\n", "\n").strip()
+        typed = {"form": form.spec.code, "item": item, "when": when}
         try:
-            definition = tried_definition(
-                {"form": form.spec.code, "item": item, "when": when}, self.layouts
-            )
+            check = tried_definition(typed, self.layouts).compiled(self.layouts)
         except Unsound as unsound:
             fault, text = unsound.faults["when"], plain(when)
             start, end = fault.span or (0, 0)
             around = fault.span and (text[:start][-200:], text[start:end][:200], text[end:][:200])
             return {"fault": fault, "around": around} if when else {}
-        return {"words": definition.compiled(self.layouts).condition.term.words}
+        with suppress(Unsound):  # A fault in the message is shown at its own field.
+            typed["message"] = self.typed["message"]
+            check = tried_definition(typed, self.layouts).compiled(self.layouts)
+        return {"words": check.condition.term.words, "cautions": check.cautions}
 
     def _show(self) -> HttpResponseBase:
         form = CheckForm(self.typed, self.layouts)

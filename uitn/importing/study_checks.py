@@ -45,6 +45,8 @@ def read(
             if not line.refused:
                 same = all(row[key] == old.get(key) for key in row.keys() & {"form", "when"})
                 definition = read_definition(row, layouts, strict=strict and not same)
+                for caution in definition.compiled(layouts).cautions:
+                    line.note(caution)
         except Unsound as unsound:
             for column, fault in unsound.faults.items():
                 line.refuse(f"{column}: {fault}", incoming.place_of(column))

@@ -8,6 +8,7 @@ from uitn.checks.language.conditions import Condition
 from uitn.checks.language.frames import Frame
 from uitn.checks.language.messages import Message
 from uitn.checks.language.names import REFUSED, Scope
+from uitn.crf import catalogue
 from uitn.crf.answers import Answers
 from uitn.crf.items import Member
 from uitn.crf.rules import Context, Findings
@@ -27,6 +28,17 @@ class Compiled:
     @property
     def other_forms(self) -> frozenset[str]:
         return frozenset(self.condition.other_forms | self.message.other_forms)
+
+    @property
+    def cautions(self) -> list[str]:
+        """A form of the other trial may be named, but it is always absent."""
+        trial = self.scope.spec.trial
+        return [
+            f"No {trial} participant has an {code}, which is a form of {other}."
+            " Its values are always unknown in this check."
+            for code in sorted(self.other_forms)
+            if (other := catalogue.forms[code].trial) != trial
+        ]
 
     def places(self, frame: Frame) -> list[int]:
         """Of the rows where the condition is true."""

@@ -109,6 +109,8 @@ class Command(BaseCommand):
         for line, definition in study_checks.read(tables.joined(found.tables).checks):
             for fault in line.faults:
                 self._fail(UNREADABLE_FILE, f"{fault.place}: {line.subject}: {fault.message}")
+            for note in line.notes:
+                self.stderr.write(f"{note.place}: {line.subject}: {note.message}")
             if definition:
                 rules[definition.form].append(definition.rule())
         if self.status:
