@@ -21,6 +21,8 @@ from uitn.crf.checking import check_alone
 from uitn.crf.rules import Context
 from uitn.crf.samples import Deed, Story
 from uitn.demo import casting, filling, ground
+from uitn.freezes.changes import Comparison
+from uitn.freezes.models import Freeze
 from uitn.records.models import NotDone, Record, StoredFinding
 from uitn.records.saving import save_form
 from uitn.records.seals import Lock, Signature
@@ -83,6 +85,7 @@ def test_every_twist_plays_out_in_time_order(claimed, monkeypatch):
     assert Signature.objects.exclude(voided_at=None).exists()
     assert Lock.objects.exclude(participant=None).exists()
     assert NotDone.objects.count() == 1
+    assert "added" in {each["change"] for each in Comparison(None, Freeze.objects.get()).changes()}
     assert TrailEntry.objects.filter(action="changed").exclude(reason="").exists()
     soon = (timezone.localdate(), timezone.localdate() + timedelta(30))
     assert Participant.objects.filter(standing__good_until__range=soon).exists()

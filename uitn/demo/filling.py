@@ -12,7 +12,7 @@ from uitn.audit.trail import Act
 from uitn.crf import catalogue
 from uitn.crf.catalogue import Trial
 from uitn.crf.samples import Deed, Happening
-from uitn.demo import audits, casting, checks, deposits, network, queries, scans, sealing
+from uitn.demo import audits, casting, checks, deposits, freezes, network, queries, scans, sealing
 from uitn.demo.casting import Part
 from uitn.demo.her_diary import abstract_if_plain
 from uitn.demo.network import VIA, Network, Scene
@@ -93,7 +93,7 @@ def fill(size: int, password: str) -> None:
         players = [_Player(part, study.manager) for part in casting.cast(study, size, today)]
         scenes = [scene for player in players for scene in player.scenes(today)]
         evening = _at(today - timedelta(1), 17)
-        scenes += queries.scenes(study, evening)
+        scenes += [*queries.scenes(study, evening), freezes.scene(study, evening)]
         for at, play in sorted(scenes, key=lambda scene: scene[0]):
             play(at)
         _enrol_for_practice(study, evening)

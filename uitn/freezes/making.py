@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from django.db import Error
+from django.utils import timezone
 
 from uitn.audit import trail
 from uitn.audit.trail import Act
@@ -48,16 +51,19 @@ def _require_manager(act: Act) -> None:
         Account.objects.get(pk=act.user.pk).require(Right.MANAGE)
 
 
-def _write(freeze: Freeze, wanted: Sequence[str], root: Path, progress: _Progress) -> None:
+def _write(
+    freeze: Freeze, wanted: Sequence[str], root: Path, progress: _Progress, at: datetime | None
+) -> None:
     def folder(name: str) -> Path:
         (root / name).mkdir()
         return root / name
 
     trial, site = freeze.trial, freeze.site.code if freeze.site else ""
+    sites = [site] if site else []
     with trail.snapshot():
+        freeze.at, freeze.trail_head = at or timezone.now(), str(trail.head())
         # With no user: a form that its maker is to key blind is in it all the same.
-        selection = Selection(None, trial.split(), [site] if site else [], progress=progress)
-        freeze.at, freeze.trail_head = selection.at, str(trail.head())
+        selection = Selection(None, trial.split(), sites, progress=progress, at=freeze.at)
         for name in wanted:
             made, _ = formats.write(selection, name, folder(name), freeze=freeze.name)
         freeze.participant_count, freeze.form_count = made.participants, made.forms
@@ -101,8 +107,13 @@ def make(
     site: Site | None = None,
     more_formats: Sequence[str] = (),
     progress: _Progress = lambda what, count: None,
+    *,
+    at: datetime | None = None,
 ) -> Freeze:
-    """No lock stands in its way, since it changes no data. If it raises, there is no freeze."""
+    """No lock stands in its way, since it changes no data. If it raises, there is no freeze.
+
+    `at` is for the demo, whose present is in the past.
+    """
     _require_manager(act)
     name = free_name(name)
     freeze = Freeze(name=name, folded_name=name_key(name), trial=trial, site=site, made_by=act.user)
@@ -110,7 +121,7 @@ def make(
     try:
         with _taken_back_on_failure() as new:
             with scratch_folder() as root:
-                _write(freeze, wanted, root, progress)
+                _write(freeze, wanted, root, progress, at)
                 files = list(_keep(root, new, progress))
             with trail.writing():
                 _require_manager(act)
@@ -122,7 +133,7 @@ def make(
                 for file in files:
                     file.freeze = freeze
                 FrozenFile.objects.bulk_create(files)
-                logbook.log(Act(act.user, act.reason, act.via), freeze)
+                logbook.log(replace(act, at=at or timezone.now()), freeze)
     except OSError as cause:
         why = cause.strerror or "a file is unusable"
         raise Declined(f"No freeze was made, since its files cannot be written: {why}.") from None
