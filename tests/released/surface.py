@@ -50,7 +50,7 @@ def look_up(module, name):
 
 def _declared(holder):
     bases = getattr(holder, "__mro__", [holder])
-    annotated = {name for base in bases for name in vars(base).get("__annotations__", ())}
+    annotated = {name for base in bases for name in inspect.get_annotations(base)}
     return annotated | set(getattr(holder, "declared_fields", ()))
 
 
