@@ -7,6 +7,8 @@ from django.test import Client
 from tests.study import Study
 from uitn.audit import triggers
 
+collect_ignore = ["firefox"]  # `make test-firefox` names it.
+
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):

@@ -4,7 +4,10 @@ from playwright.sync_api import expect
 
 from uitn.crf import catalogue, checking
 from uitn.crf.codes import MISSING
+from uitn.crf.document import canonical_values
 from uitn.crf.items import Item
+from uitn.records import storage
+from uitn.records.models import Record
 
 ENTER = "\n"
 
@@ -88,3 +91,45 @@ def save(page, keys=None):
             page.keyboard.press(keys)
         else:
             page.get_by_role("button", name="Save", exact=True).click()
+
+
+def stored_as(document):
+    typed = checking.read(catalogue.forms[document["form"]], document).answers
+    stored = storage.load(Record.objects.get(form=document["form"]))
+    return canonical_values(stored) == canonical_values(typed)
+
+
+def move_about(diary):
+    """Press each key that moves in a stored diary, and see where it leads."""
+    for keys, path in (
+        ("Alt+3", "D.3.date"),
+        ("PageDown", "D.4.date"),
+        ("Tab Tab Enter", "D.4.events.1.time"),
+        ("Enter Enter", "D.4.events.1.leaked"),
+        ("Shift+Enter", "D.4.events.1.type"),
+        ("ArrowDown", "D.4.events.2.type"),
+        ("ArrowLeft", "D.4.events.2.time"),
+        ("ArrowDown ArrowDown Enter", "D.4.wake"),
+        ("Shift+Tab Shift+Tab", "D.4.events.3.type"),
+    ):
+        for key in keys.split():
+            diary.keyboard.press(key)
+        assert focused(diary) == path, keys
+
+
+def keyed(*cells):
+    return "".join(f"{each}\n" for each in cells)
+
+
+def key_her_week(page):
+    """A patient's diary as far as B4, with seven accidents. The first is of no clear type."""
+    page.keyboard.type(keyed("3/15/05", "jd", "3/1/05", "mab", "2"))
+    for number in range(1, 8):
+        note = "walking" if number == 1 else "coughed"
+        page.keyboard.type(keyed(f"3/{number + 1}/05", "1", "630a"))
+        page.keyboard.type(keyed("7a", "", "", "250 ml" * (number == 1), "", ""))
+        page.keyboard.type(keyed("", "9a", "", "", "1", note, ""))
+        page.keyboard.press("ArrowDown")
+        drinks = ("8a", "12") * (number == 1)
+        page.keyboard.type(keyed("10p", "1", "0", *drinks, "", ""))
+    page.keyboard.type(keyed("", "", "2"))

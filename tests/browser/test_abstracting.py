@@ -3,7 +3,7 @@ from datetime import date
 
 from playwright.sync_api import expect
 
-from tests.browser.keying import cell, focused, open_screen, save
+from tests.browser.keying import cell, focused, key_her_week, keyed, open_screen, save
 from tests.her_diary import week
 from uitn.abstraction.confirming import confirm_diary
 from uitn.audit.trail import Act
@@ -12,22 +12,9 @@ from uitn.crf import catalogue
 SKIPPED = re.compile(r"\bskipped\b")
 
 
-def keyed(*cells):
-    return "".join(f"{each}\n" for each in cells)
-
-
 def test_seven_days_of_her_diary_become_a_complete_form(study, open_as):
     page = open_screen(open_as(study.coordinator), "/participants/01000001/f206/abstract/")
-    page.keyboard.type(keyed("3/15/05", "jd", "3/1/05", "mab", "2"))
-    for number in range(1, 8):
-        note = "walking" if number == 1 else "coughed"
-        page.keyboard.type(keyed(f"3/{number + 1}/05", "1", "630a"))
-        page.keyboard.type(keyed("7a", "", "", "250 ml" * (number == 1), "", ""))
-        page.keyboard.type(keyed("", "9a", "", "", "1", note, ""))
-        page.keyboard.press("ArrowDown")
-        drinks = ("8a", "12") * (number == 1)
-        page.keyboard.type(keyed("10p", "1", "0", *drinks, "", ""))
-    page.keyboard.type(keyed("", "", "2"))
+    key_her_week(page)
     expect(cell(page, "B4")).to_have_class(SKIPPED)
     page.keyboard.type(keyed("", "1", ""))
 

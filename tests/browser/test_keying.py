@@ -6,16 +6,14 @@ from tests.browser.keying import (
     budgeted_keys,
     cell,
     draft_is,
-    focused,
+    move_about,
     open_screen,
     paste,
     save,
+    stored_as,
     values,
 )
 from tests.screens import fields_of, new_url
-from uitn.crf import catalogue, checking
-from uitn.crf.document import canonical_values
-from uitn.records import storage
 from uitn.records.models import Record
 
 EVENTFUL_F21 = documents.f21(
@@ -28,12 +26,6 @@ EVENTFUL_F21 = documents.f21(
     C2=[{"date": "04/2003", "reason": "Wound check?", "source": 5}],
     D1=1,
 )
-
-
-def stored_as(document):
-    typed = checking.read(catalogue.forms[document["form"]], document).answers
-    stored = storage.load(Record.objects.get(form=document["form"]))
-    return canonical_values(stored) == canonical_values(typed)
 
 
 @pytest.fixture
@@ -90,20 +82,7 @@ def test_enter_never_submits(study, page):
 
 
 def test_keys_move_about_a_diary(diary):
-    for keys, path in (
-        ("Alt+3", "D.3.date"),
-        ("PageDown", "D.4.date"),
-        ("Tab Tab Enter", "D.4.events.1.time"),
-        ("Enter Enter", "D.4.events.1.leaked"),
-        ("Shift+Enter", "D.4.events.1.type"),
-        ("ArrowDown", "D.4.events.2.type"),
-        ("ArrowLeft", "D.4.events.2.time"),
-        ("ArrowDown ArrowDown Enter", "D.4.wake"),
-        ("Shift+Tab Shift+Tab", "D.4.events.3.type"),
-    ):
-        for key in keys.split():
-            diary.keyboard.press(key)
-        assert focused(diary) == path, keys
+    move_about(diary)
     diary.keyboard.press("?")
     expect(diary.get_by_role("dialog")).to_contain_text("Next finding")
 
