@@ -15,6 +15,7 @@ unexport PYTHONDONTWRITEBYTECODE
 PYTEST := $(BIN)/pytest -n 3 --dist worksteal -rfEs
 
 .PHONY: help demo run test test-postgres lint lint-js bench fuzz lock screenshots backup-fixture
+.PHONY: test-firefox test-newest-python
 .PHONY: histories prove-kills prove-full-disk prove-restarts prove-crowd
 
 help:
@@ -22,6 +23,8 @@ help:
 	@echo "make run            serve a real study, empty at first"
 	@echo "make test           run the tests on SQLite"
 	@echo "make test-postgres  run the integration tests on a throwaway PostgreSQL"
+	@echo "make test-firefox   key a diary in Firefox (needs Firefox)"
+	@echo "make test-newest-python  run the tests on conda-forge's newest Python (needs micromamba)"
 	@echo "make histories      try long random histories on both databases"
 	@echo "make lint           check style, types, import layers and migrations"
 	@echo "make lint-js        check the style and types of the scripts (needs Node)"
@@ -49,6 +52,21 @@ test: .venv/.installed-dev
 test-postgres: .venv/.installed-dev
 	bash .ci/with-postgres $(PYTEST) --ignore tests/unit \
 		-m "not browser and not any_database" $(ARGS)
+
+test-firefox: .venv/.installed-dev
+	@command -v firefox-esr >/dev/null || command -v firefox >/dev/null || \
+		{ echo "Firefox is not on the PATH. On Debian: apt install firefox-esr" >&2; exit 1; }
+	$(BIN)/pytest tests/firefox $(ARGS)
+
+# Made anew each time, so that it is the newest.
+NEWEST := $(CURDIR)/.newest-python
+test-newest-python:
+	@command -v micromamba >/dev/null || { echo "micromamba is not on the PATH." >&2; exit 1; }
+	rm -rf "$(NEWEST)"
+	micromamba create --quiet --yes --prefix "$(NEWEST)" --override-channels --channel conda-forge python pip
+	@"$(NEWEST)/bin/python" --version
+	$(subst $(BIN),"$(NEWEST)/bin",$(PIP)) $(LOCKED) --no-compile --editable '.[dev]'
+	$(subst $(BIN),"$(NEWEST)/bin",$(PYTEST)) $(ARGS)
 
 # Another seed each time. To repeat a run: make histories HISTORIES_SEED=...
 histories: export HISTORIES ?= 20
