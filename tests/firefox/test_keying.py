@@ -153,3 +153,11 @@ def test_a_patients_diary_becomes_a_complete_form(study, page):
     record = study.be_dri.records.get()
     assert (record.status, record.eligibility) == ("complete", "eligible")
     assert [study.document(record)[key] for key in ("E1", "E2")] == [1, 6]
+
+
+def test_the_key_of_a_day_that_is_not_there_changes_no_tab(page):
+    """On Linux the browser would go to that tab, and the typing would go with it."""
+    open_screen(page, new_url(documents.f206()))
+    page.evaluate("addEventListener('keydown', (key) => { window.taken = key.defaultPrevented; })")
+    page.keyboard.press("Alt+7")
+    assert (focused(page), page.evaluate("window.taken")) == ("A3", True)

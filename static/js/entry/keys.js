@@ -45,7 +45,8 @@ function inCell(screen, event, cell) {
 function withAlt(screen, key, cell) {
   const { edits, form } = screen;
   const row = cell?.row.segment && cell.row;
-  if (/^[1-9]$/.test(key)) return focusOn(blocksOf(form)[key - 1]?.cells[0]);
+  // A day that is not there keeps its key, or the browser would change tabs under the typing.
+  if (/^[1-9]$/.test(key)) return focusOn(blocksOf(form)[key - 1]?.cells[0]) || blocksOf(form).length > 0;
   if (key === "n") return focusOn(screen.checks.after(cell));
   if (key === "z") return screen.complain(edits.undo());
   if (key === "k") return edits.clearSkipped();
