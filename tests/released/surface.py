@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+from enum import EnumType
 from importlib import import_module
 from pathlib import Path
 
@@ -11,6 +12,8 @@ from django.urls import URLResolver, get_resolver
 FOLDER = Path(__file__).parent
 ROOT = FOLDER.parent.parent
 PACKAGES = ("uitn", "forms_f206", "forms_f216", "forms_f13_f21", "eligibility")
+# An enum's arguments are Python's own, and each version words them differently. These are 3.11's.
+OF_AN_ENUM = "value names= :module= :qualname= :type= :start= :boundary="
 
 
 def modules():
@@ -56,6 +59,8 @@ def _declared(holder):
 
 def arguments(thing):
     """In order, as "a b= *rest c=", where = marks one that may be left out. None if it has none."""
+    if isinstance(thing, EnumType):
+        return OF_AN_ENUM
     if not (inspect.isclass(thing) or inspect.isroutine(thing) or hasattr(thing, "__wrapped__")):
         return None
     try:
