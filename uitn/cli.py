@@ -15,6 +15,7 @@ from django.db import DatabaseError
 
 from uitn.commands.overview import UNTRAILED, overview
 from uitn.data_dir import default_data_dir
+from uitn.garbage import tune_collector
 
 _A_MIGRATION = re.compile(r"zero$|\d{4}")
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
@@ -44,6 +45,7 @@ def _database_fault(cause: DatabaseError) -> str:
 
 
 def _run() -> None:
+    tune_collector()
     if sys.argv[1:] in _HELP:
         django.setup()
         print(overview())

@@ -1,5 +1,6 @@
 """The API's routes gathered, and their OpenAPI document."""
 
+from functools import cache
 from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
@@ -63,13 +64,13 @@ for kind in errors.EXPECTED:
     api.add_exception_handler(kind, errors.respond)
 
 
-def openapi() -> dict[str, Any]:
+@cache
+def _of_routes() -> dict[str, Any]:
     document = dict(api.get_openapi_schema(path_prefix=ROOT))
     error = errors.Error.model_json_schema(
         ref_template=document_schemas.reference("{model}")["$ref"]
     )
-    named = error.pop("$defs") | {"Error": error} | document_schemas.components()
-    document["components"]["schemas"] |= named
+    document["components"]["schemas"] |= error.pop("$defs") | {"Error": error}
     content = {"application/json": {"schema": document_schemas.reference("Error")}}
     for operations in document["paths"].values():
         for operation in operations.values():
@@ -79,6 +80,13 @@ def openapi() -> dict[str, Any]:
                 "content": content,
             }
     return document
+
+
+def openapi() -> dict[str, Any]:
+    """The forms are described afresh, since a study can reword them."""
+    components = _of_routes()["components"]
+    schemas = components["schemas"] | document_schemas.components()
+    return _of_routes() | {"components": components | {"schemas": schemas}}
 
 
 @login_not_required

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from django.conf import settings
 from django.db import models
-from django.db.models import Exists, F, OuterRef, Q, Subquery
+from django.db.models import Exists, OuterRef, Q, Subquery
 from django.db.models.functions import Coalesce
 
 from uitn.records.states import UNDER, Closure, Step
@@ -137,9 +137,12 @@ def stopped(path: str, step: Step = Step.EDIT) -> Exists:
 
 def _strictest(such: Q) -> Lock | None:
     """A full lock before a soft one, and then the widest."""
-    locks = Lock.objects.filter(such).select_related("participant", "site", "locked_by")
-    widest = (F(name).asc(nulls_first=True) for name in ("participant", "site"))
-    return locks.order_by("soft", *widest, "trial").first()
+    # Every page asks, and mostly there is none, so the query is kept plain.
+    return min(
+        Lock.objects.filter(such),
+        key=lambda lock: (lock.soft, bool(lock.participant_id), bool(lock.site_id), lock.trial),
+        default=None,
+    )
 
 
 def lock_over(participant: Participant | None = None, step: Step = Step.EDIT) -> Lock | None:

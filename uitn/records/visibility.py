@@ -1,8 +1,10 @@
 """Every query for clinical data starts here, from what one user may see."""
 
+from functools import lru_cache
 from typing import Any
 
 from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, UUIDField, Value, When
+from django.db.models.expressions import RawSQL
 from django.db.models.functions import Cast, Length, Replace
 from django.db.models.lookups import Exact
 
@@ -48,6 +50,13 @@ def hidden_records(user: Account) -> QuerySet[Record]:
     return Record.objects.filter(quoting, participant__records__blindfold__user=user)
 
 
+@lru_cache(maxsize=1024)
+def _hidden_pks(user_pk: int) -> RawSQL:
+    """As a subquery that is compiled once, since nearly every query has it. No answer is kept."""
+    hidden = hidden_records(Account(pk=user_pk)).order_by().values("pk")
+    return RawSQL(*hidden.query.sql_with_params())
+
+
 def hidden_forms(user: Account, participant: Participant) -> set[str]:
     """Their codes, keyed or not: the checks on a new copy would quote as much."""
     blind = Record.objects.filter(participant=participant, blindfold__user=user)
@@ -64,7 +73,7 @@ def require_sight(user: Account, participant: Participant, form: str) -> None:
 
 def standing_hidden(user: Account, path: str = "") -> Q:
     """Whether the standing of the participant at the end of a path rests on a hidden form."""
-    resting = Standing.objects.filter(record__in=hidden_records(user).values("pk"))
+    resting = Standing.objects.filter(record__in=_hidden_pks(user.pk))
     return Q(**{f"{path}pk__in": resting.values("pk")})
 
 
@@ -74,7 +83,7 @@ def sees_standing(user: Account, participant: Participant) -> bool:
 
 def _shows_record(user: Account, path: str = "") -> Q:
     """Whether the record at the end of a lookup path may be seen."""
-    hidden = Q(**{f"{path}pk__in": hidden_records(user).values("pk")})
+    hidden = Q(**{f"{path}pk__in": _hidden_pks(user.pk)})
     return _at_own_sites(user, f"{path}participant__site") & ~hidden
 
 
@@ -113,7 +122,7 @@ def visible_findings(user: Account) -> QuerySet[StoredFinding]:
 def visible_expectations(user: Account) -> QuerySet[Expectation]:
     """Not those that rest on a hidden form: a repeat that is due tells what the form says."""
     at_own_sites = Expectation.objects.filter(_at_own_sites(user, "participant__site"))
-    return at_own_sites.exclude(record__in=hidden_records(user).values("pk"))
+    return at_own_sites.exclude(record__in=_hidden_pks(user.pk))
 
 
 def _record_pk() -> Case:

@@ -18,6 +18,8 @@ def values_of(rows: QuerySet[Any], column: str = "pk") -> Iterator[list[Any]]:
     batch = list(values[:SIZE])
     while batch:
         yield batch
+        if len(batch) < SIZE:
+            return
         batch = list(values.filter(**{f"{column}__gt": batch[-1]})[:SIZE])
 
 
