@@ -1,11 +1,10 @@
 import gc
 
 import pytest
-from django.db.backends.base.operations import BaseDatabaseOperations
-from django.test import Client
+from django.test import Client, TransactionTestCase
 
-from tests.study import Study
-from uitn.audit import triggers
+from tests.built_once import BuiltStudy, empty_tables
+from uitn.entry import screen
 
 collect_ignore = ["firefox"]  # `make test-firefox` names it.
 
@@ -19,26 +18,31 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     """What is imported by now stays, so the collector need not walk it again and again."""
     gc.freeze()
-    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _flush_the_trail_too():
-    """A test that commits is followed by a flush, which the trail's triggers would refuse."""
-    flush = BaseDatabaseOperations.execute_sql_flush
-
-    def unguarded(operations, statements):
-        with triggers.lifted(operations.connection.alias):
-            flush(operations, statements)
-
+def _empty_tables_after_commits():
+    """In place of Django's flush, which is slow, and which the trail's triggers would refuse."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(BaseDatabaseOperations, "execute_sql_flush", unguarded)
+        patch.setattr(TransactionTestCase, "_fixture_teardown", lambda _: empty_tables())
         yield
 
 
+@pytest.fixture(autouse=True)
+def _no_screen_is_remembered():
+    """Copies of the study have the same ids and trail, so one would pass for another."""
+    screen._RECENT.clear()
+
+
+@pytest.fixture(scope="session")
+def built_study(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock():
+        return BuiltStudy()
+
+
 @pytest.fixture
-def study(db):
-    return Study()
+def study(built_study, db):
+    return built_study.copy()
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cache
 
 import pytest
 from django.apps import apps
@@ -9,6 +10,7 @@ from django.contrib.sessions.models import Session
 from django.utils import timezone
 
 from tests import documents
+from tests.databases import run_sql
 from tests.factories import AccountFactory, SiteFactory, StaffFactory, certified_staff
 from uitn.audit import trail
 from uitn.audit.trail import Act
@@ -105,10 +107,15 @@ def fresh(record):
     return Record.objects.get(pk=record.pk)
 
 
+@cache
+def _reading(model):
+    return model._base_manager.order_by("pk").values_list().query.sql_with_params()[0]
+
+
 def every_row():
     """Of every table but the logins', where any request may note activity."""
     tables = (model for model in apps.get_models() if model is not Session)
-    return {model: list(model._base_manager.order_by("pk").values_list()) for model in tables}
+    return {model: run_sql(_reading(model)) for model in tables}
 
 
 @contextmanager

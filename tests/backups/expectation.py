@@ -10,6 +10,7 @@ from uitn.records import storage
 from uitn.records.models import Record, Standing
 
 FOLDER = Path(__file__).parent
+FIXTURES = sorted(FOLDER.glob("*.uitn"))
 KEY = "the key of the trail in every fixture, and no secret"
 # Sessions stay behind, and every new model adds to the other two.
 _UNCOUNTED = {"sessions.Session", "contenttypes.ContentType", "auth.Permission"}

@@ -44,7 +44,10 @@ def diary(study, page):
     [documents.f206(events=15), documents.f216(events=2), documents.f13(), EVENTFUL_F21],
     ids=lambda document: document["form"],
 )
-def test_each_form_is_keyed_from_login_to_completion_within_the_key_budget(study, page, document):
+def test_each_form_is_keyed_from_login_to_completion_within_the_key_budget(
+    study, open_as, document
+):
+    page = open_as(study.coordinator, by_password=True)
     if document["form"] == "F216":
         study.save(documents.f206(), complete=True)
     page.get_by_role("searchbox").fill(document["A1"])

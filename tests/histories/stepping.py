@@ -107,7 +107,6 @@ class Stepping(RuleBasedStateMachine):
         self.clock = self.ending.enter_context(time_machine.travel(START.timestamp(), tick=False))
         self.ending.enter_context(transaction.atomic())
         self.api = Program(world.manager)
-        self.first_freeze = freezes.frozen("Start")
         self.moment = promises.Moment.now(self.api)
 
     def teardown(self):
@@ -115,7 +114,7 @@ class Stepping(RuleBasedStateMachine):
             try:
                 if not transaction.get_rollback():  # A step that broke the transaction has failed.
                     promises.the_odm_trail_replays_to_its_snapshot()
-                    freezes.assert_changes_lead(self.first_freeze, freezes.frozen("End"))
+                    freezes.assert_changes_lead(self.world.first_freeze, freezes.frozen("End"))
             finally:
                 transaction.set_rollback(True)
 

@@ -3,7 +3,9 @@
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from tests import documents
+import time_machine
+
+from tests import documents, freezes
 from tests.documents import changed, typed
 from tests.factories import AccountFactory, certified_staff
 from tests.study import Study
@@ -113,3 +115,5 @@ class World(Study):
         self.accept(visited.record, "certification")
         actions.complete_form(Act(self.coordinator), visited.record)
         signing.sign_form(Act(self.investigator), visited.record, visited.record.version + 1)
+        with time_machine.travel(START.timestamp(), tick=False):
+            self.first_freeze = freezes.frozen("Start")

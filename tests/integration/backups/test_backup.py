@@ -1,4 +1,4 @@
-"""Backups. A restore runs every migration, so the tests share one restored study."""
+"""Backing a study up, and restoring it."""
 
 import errno
 import json
@@ -9,7 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from hashlib import sha256
 
-import pyrage
 import pytest
 from django.apps import apps
 from django.conf import settings
@@ -19,14 +18,22 @@ from django.db import connection, connections, transaction
 from django.test import override_settings
 
 from tests.backups import expectation
-from tests.backups.places import members_of, new_study, repacked, run
-from tests.outside import needs, output_of
+from tests.backups.expectation import FIXTURES
+from tests.backups.places import (
+    VERIFIED,
+    assert_untouched,
+    early_study,
+    members_of,
+    new_study,
+    repacked,
+    run,
+)
 from uitn import serving
 from uitn.audit import triggers
 from uitn.audit.key import KeyFault, key_file
 from uitn.audit.models import TrailEntry
 from uitn.audit.trail import Act
-from uitn.backups import archive, encryption, restoring, schema
+from uitn.backups import archive, restoring, schema
 from uitn.backups.errors import BackupError
 from uitn.backups.saving import back_up
 from uitn.backups.tables import Table
@@ -35,23 +42,8 @@ from uitn.crf.wording import current_wording
 from uitn.records import participants, study_settings
 from uitn.registry.models import Account, Certification, Participant, Site
 
-FIXTURES = sorted(expectation.FOLDER.glob("*.uitn"))
 SAMPLE = FIXTURES[-1]
 SITES = "tables/registry_site.jsonl"
-FIRST_MIGRATIONS = ("contenttypes.", "auth.", "registry.0001", "audit.")
-VERIFIED = "Verified: the trail is unbroken"
-
-
-@pytest.fixture(scope="module", autouse=True)
-def _own_databases(django_db_blocker):
-    with django_db_blocker.unblock():
-        yield
-
-
-@pytest.fixture
-def empty(tmp_path):
-    with new_study(tmp_path / "study") as folder:
-        yield folder
 
 
 def manifest_of(path):
@@ -87,23 +79,7 @@ def assert_as_expected(fixture):
     assert expected["documents"]
 
 
-def assert_untouched(folder):
-    assert connection.introspection.table_names() == []
-    assert [path.name for path in folder.iterdir() if "sqlite" not in path.name] == []
-
-
-@pytest.fixture(scope="class", params=FIXTURES, ids=lambda path: path.stem)
-def restored(request, tmp_path_factory):
-    """The fixture, and what its restore printed. The key is supplied only afterwards."""
-    with new_study(tmp_path_factory.mktemp("restored") / "study"):
-        with override_settings(AUDIT_KEY=""):
-            said = run("restore", request.param)
-        yield request.param, said
-
-
 class TestRestored:
-    """Those that add to the study come last."""
-
     def test_every_release_restores_whole(self, restored):
         assert_as_expected(restored[0])
         assert VERIFIED in run("verify")
@@ -212,37 +188,6 @@ class TestRestored:
             assert "Wrote" in run("backup", path)
         assert "the trail does not show it" in capsys.readouterr().err
 
-    @needs("age")
-    def test_an_encrypted_backup_opens_with_age_and_restores(self, restored, tmp_path):
-        keys, path, flags = [tmp_path / "one.key", tmp_path / "two.key"], tmp_path / "s.age", []
-        for key in keys:
-            output_of("age-keygen", "-o", key)
-            flags += ["--encrypt-to", output_of("age-keygen", "-y", key).decode().strip()]
-        for _ in range(2):  # The second replaces the first.
-            assert "It is encrypted" in run("backup", path, *flags)
-        assert set(tmp_path.iterdir()) == {path, *keys}
-        output_of("age", "-d", "-i", keys[0], "-o", plain := tmp_path / "plain.uitn", path)
-        with archive.reading(plain) as backup:
-            assert backup.manifest.rows["records_record"]
-        with new_study(tmp_path / "again") as folder:
-            assert VERIFIED in run("restore", path, "--identity", keys[1])
-            left = {each.name for each in folder.iterdir() if "sqlite" not in each.name}
-        assert left == {"provisional.toml", "demo-study"}
-
-    def test_encrypting_takes_a_public_key_and_spares_other_files(self, restored, tmp_path):
-        path, secret = tmp_path / "theirs.age", pyrage.x25519.Identity.generate()
-        for key, said in (
-            ("age1x", "'age1x' is not"),
-            ("", "'' is not"),
-            (secret, "^A secret key"),
-        ):
-            with pytest.raises(CommandError, match=said):
-                run("backup", path, "--encrypt-to", key)
-        assert list(tmp_path.iterdir()) == []
-        path.write_bytes(pyrage.encrypt(b"mine", [secret.to_public()]))
-        with pytest.raises(CommandError, match="left alone"):
-            run("backup", path, "--encrypt-to", secret.to_public())
-
     def test_a_backup_is_of_one_moment_while_others_save(self, restored, tmp_path):
         study, before = connection.copy(), expectation.row_counts()
         study.inc_thread_sharing()
@@ -267,28 +212,6 @@ class TestRestored:
         highest = Participant.objects.latest("pk").pk
         assert enrol("09000002").pk > highest
         assert VERIFIED in run("verify")
-
-
-def early_study():
-    """A study as an early release might have left it."""
-    schema.apply([name for name in schema.pending() if name.startswith(FIRST_MIGRATIONS)])
-    with connection.cursor() as cursor:
-        cursor.execute("INSERT INTO registry_site (id, code, name) VALUES (7, '07', 'Early')")
-
-
-@pytest.fixture(scope="module")
-def early(tmp_path_factory):
-    """What `serve` saves of such a study before it migrates."""
-    with (
-        new_study(tmp_path_factory.mktemp("early") / "study", sqlite=True) as folder,
-        pytest.MonkeyPatch.context() as patch,
-    ):
-        early_study()
-        seen = []
-        patch.setattr(serving, "call_command", lambda *_, **__: seen.extend(folder.glob("*.uitn")))
-        serving.migrate()
-    [path] = seen
-    return path
 
 
 def test_serve_does_not_migrate_without_its_backup(tmp_path, monkeypatch):
@@ -362,42 +285,6 @@ def test_another_studys_files_are_left_alone(early, empty, name, said):
     with pytest.raises(CommandError, match=said):
         run("restore", early)
     assert (empty / name).read_text() == "# theirs"
-
-
-@pytest.mark.parametrize("size", [10, 1_000_000])
-def test_a_full_disk_is_noticed_while_encrypting(size):
-    class Full:
-        room = size  # The header alone is longer than the smaller.
-
-        def write(self, data):
-            self.room -= len(data)
-            if self.room < 0:
-                raise OSError(errno.ENOSPC, "No space")
-            return len(data)
-
-    key = str(pyrage.x25519.Identity.generate().to_public())
-    with pytest.raises(OSError, match="No space"), encryption.encrypting(Full(), [key]) as plain:
-        plain.write(bytes(size))
-
-
-def test_an_encrypted_file_needs_its_key_and_all_its_bytes(early, empty, tmp_path):
-    right, wrong = (pyrage.x25519.Identity.generate() for _ in range(2))
-    whole = pyrage.encrypt(early.read_bytes(), [right.to_public()])
-    path, key = tmp_path / "study.age", tmp_path / "key"
-    for content, secret, said in (
-        (whole, wrong, "is not its key"),
-        (whole[:-1], right, "damaged"),
-        (whole[:40], right, "damaged"),
-        (whole, right.to_public(), "holds no age secret key"),
-        (whole, str(right)[:-1], "mistyped"),
-    ):
-        path.write_bytes(content)
-        key.write_text(str(secret))
-        with pytest.raises(CommandError, match=said):
-            run("restore", path, "--identity", key)
-    with pytest.raises(CommandError, match="--identity KEYFILE"):
-        run("restore", path)
-    assert_untouched(empty)
 
 
 def test_no_study_gives_no_backup(empty):
