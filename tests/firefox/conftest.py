@@ -2,7 +2,6 @@ import pytest
 
 from tests.factories import PASSWORD
 from tests.firefox import driver
-from tests.study import Study
 
 
 @pytest.fixture(scope="session")
@@ -12,8 +11,8 @@ def firefox(tmp_path_factory):
 
 
 @pytest.fixture
-def study(transactional_db):
-    return Study()
+def study(built_study, transactional_db):
+    return built_study.copy()
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """The models of signatures and locks. A form's own lock is its status."""
 
 from dataclasses import dataclass
+from functools import cache
 
 from django.conf import settings
 from django.db import models
@@ -130,6 +131,7 @@ def covering(participant: object, step: Step = Step.EDIT) -> Q:
     return (wider | Q(participant=participant)) & _stopping(step)
 
 
+@cache  # A query copies an expression before it changes it.
 def stopped(path: str, step: Step = Step.EDIT) -> Exists:
     """Whether a lock stops a step for the participant at the end of a lookup path."""
     return Exists(Lock.objects.filter(covering(OuterRef(path), step)))
