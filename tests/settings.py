@@ -1,5 +1,4 @@
 import atexit
-import gc
 import os
 import shutil
 import tempfile
@@ -9,7 +8,6 @@ os.environ["UITN_DATA_DIR"] = tempfile.mkdtemp(prefix="uitn-tests-")
 atexit.register(shutil.rmtree, os.environ["UITN_DATA_DIR"], ignore_errors=True)
 # Playwright runs an event loop in the thread that also uses the ORM.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
-gc.set_threshold(100_000)  # Memory is ample, and collecting less often saves time.
 
 from uitn.settings import *  # noqa: F403
 from uitn.settings import DATA_DIR, DATABASES

@@ -12,7 +12,7 @@ import pytest
 
 from tests.servers import CHECKOUT, bare_environment, started
 
-pytestmark = pytest.mark.any_database
+pytestmark = [pytest.mark.any_database, pytest.mark.longest]
 PACKAGES = ("uitn", "forms_f206", "forms_f216", "forms_f13_f21", "eligibility")
 
 
