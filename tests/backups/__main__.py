@@ -1,6 +1,7 @@
 """Write this release's fixture, and what it must restore as: make backup-fixture."""
 
 import os
+import sys
 from importlib.metadata import version
 from tempfile import TemporaryDirectory
 
@@ -22,14 +23,17 @@ def write():
     call_command("migrate", verbosity=0)
     filling.fill()
     name, held = version("uitn-dms"), expectation.observed()
+    if empty := expectation.empty_tables(held["rows"]):
+        sys.exit(f"Add to tests/backups/filling.py, which leaves empty: {', '.join(empty)}.")
     path = expectation.FOLDER / f"{name}.uitn"
     back_up(path)
+    held["files"] = expectation.given_out()
     path.with_suffix(".json").write_text(expectation.as_text(held), encoding="utf-8")
-    empty = [label for label, count in held["rows"].items() if not count]
-    print(f"Wrote {path}. Empty tables: {', '.join(empty) or 'none'}.")
+    print(f"Wrote {path}, of {path.stat().st_size:,} bytes.")
 
 
 with TemporaryDirectory(prefix="uitn-fixture-") as folder:
-    os.environ.update(DJANGO_SETTINGS_MODULE="uitn.settings", UITN_DATA_DIR=folder, DATABASE_URL="")
+    os.environ.update(DJANGO_SETTINGS_MODULE="uitn.settings", UITN_DATA_DIR=folder)
+    os.environ.update(DATABASE_URL="", UITN_FILES_DIR="")
     django.setup()
     write()

@@ -1,13 +1,17 @@
+import json
 import shutil
 from contextlib import ExitStack
+from datetime import datetime, timedelta
 from functools import cache
 
 import pytest
+import time_machine
 from django.test import override_settings
 
 from tests.backups.expectation import FIXTURES
 from tests.backups.places import (
     early_study,
+    members_of,
     new_study,
     own_database,
     run,
@@ -19,6 +23,14 @@ from uitn import serving
 @pytest.fixture(autouse=True)
 def _own_databases(django_db_blocker):
     with django_db_blocker.unblock():
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _a_year_after_the_newest_fixture():
+    """Whatever today is. On a day before a form's dates, `verify` rightly objects to them."""
+    made_at = json.loads(members_of(FIXTURES[-1])["manifest.json"])["made_at"]
+    with time_machine.travel((datetime.fromisoformat(made_at) + timedelta(365)).timestamp()):
         yield
 
 
@@ -45,13 +57,14 @@ def restore_once(tmp_path_factory, django_db_blocker):
         databases.close()
 
 
-@pytest.fixture(params=FIXTURES, ids=lambda path: path.stem)
+@pytest.fixture
 def restored(request, restore_once, tmp_path_factory):
-    """The fixture, and what its restore printed. The key is supplied only afterwards."""
-    original, its_database, said = restore_once(request.param)
+    """A fixture, by default the newest, and what its restore printed. The key comes afterwards."""
+    fixture = getattr(request, "param", FIXTURES[-1])
+    original, its_database, said = restore_once(fixture)
     folder = shutil.copytree(original, tmp_path_factory.mktemp("copy") / "study")
     with own_database(folder, like=its_database) as database, working_in(folder, database):
-        yield request.param, said
+        yield fixture, said
 
 
 @pytest.fixture(scope="session")

@@ -39,11 +39,13 @@ from uitn.backups.saving import back_up
 from uitn.backups.tables import Table
 from uitn.commands.management.commands import restore as restore_command
 from uitn.crf.wording import current_wording
-from uitn.records import participants, study_settings
+from uitn.records import participants
 from uitn.registry.models import Account, Certification, Participant, Site
 
 SAMPLE = FIXTURES[-1]
 SITES = "tables/registry_site.jsonl"
+UNSTATED_BY_1_0_0 = {"settings": {"hide_change": 0}, "files": {}}
+every_release = pytest.mark.parametrize("restored", FIXTURES, ids=lambda p: p.stem, indirect=True)
 
 
 def manifest_of(path):
@@ -71,23 +73,30 @@ def enrol(study_id):
     return participants.enrol(act, study_id, "SISTEr", Site.objects.first())
 
 
+def expected_of(fixture):
+    stated = json.loads(fixture.with_suffix(".json").read_text(encoding="utf-8"))
+    return UNSTATED_BY_1_0_0 | stated if fixture.stem == "1.0.0" else stated
+
+
 def assert_as_expected(fixture):
-    expected = json.loads(fixture.with_suffix(".json").read_text(encoding="utf-8"))
-    found = expectation.observed()
+    expected, found = expected_of(fixture), expectation.observed()
+    del expected["files"]
     found["rows"] = {label: found["rows"].get(label) for label in expected["rows"]}
     assert found == expected
     assert expected["documents"]
+    assert expectation.empty_tables(expected["rows"]) == []
 
 
 class TestRestored:
+    @every_release
     def test_every_release_restores_whole(self, restored):
         assert_as_expected(restored[0])
         assert VERIFIED in run("verify")
         assert (schema.pending(), triggers.missing()) == ([], [])
         assert current_wording().label("F21", "B2a") == "Strain, or “push”"
-        assert study_settings.stored() == {"hide_change": 0}
         assert (settings.DATA_DIR / "demo-study").exists()
 
+    @every_release
     def test_without_the_key_it_says_so_and_none_is_made(self, restored):
         assert "The trail could not be verified" in restored[1]
         with override_settings(AUDIT_KEY=""), pytest.raises(KeyFault, match="no key here"):
@@ -104,6 +113,7 @@ class TestRestored:
             transaction.set_rollback(True)
         assert "Not verified: 1 fault" in capsys.readouterr().out
 
+    @every_release
     def test_it_moves_to_sqlite_and_the_rows_are_the_same(self, restored, tmp_path):
         fixture, there = restored[0], tmp_path / "there.uitn"
         run("backup", there)
@@ -129,7 +139,7 @@ class TestRestored:
             "jobs_chunk",
             "django_tasks_database_dbtaskresult",
         }
-        content = b"".join(members_of(path).values()).decode()
+        content = b"".join(members_of(path).values()).decode("latin-1")
         assert not any(x in content for x in (expectation.KEY, "a secret of this host", "s" * 32))
         assert stat.S_IMODE(path.stat().st_mode) == 0o600
 
@@ -208,6 +218,15 @@ class TestRestored:
         assert rows["audit_trailentry"] == before["audit.TrailEntry"]
         assert Participant.objects.count() == before["registry.Participant"] + 1
 
+    @every_release
+    def test_its_freezes_and_scans_are_given_out_byte_for_byte(self, restored):
+        given = expectation.given_out()
+        assert given == expected_of(restored[0])["files"]
+        if restored[0].stem != "1.0.0":
+            assert {"DSMB meeting/csv/f206.csv", "/sources/1/pages/1/"} < given.keys()
+            assert '"change": "added"' in run("changes", "--since", "DSMB meeting", "--json")
+
+    @every_release
     def test_work_goes_on_with_new_ids_and_the_same_chain(self, restored):
         highest = Participant.objects.latest("pk").pk
         assert enrol("09000002").pk > highest

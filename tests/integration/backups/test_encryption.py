@@ -31,7 +31,7 @@ def test_an_encrypted_backup_opens_with_age_and_restores(restored, tmp_path):
     with new_study(tmp_path / "again") as folder:
         assert VERIFIED in run("restore", path, "--identity", keys[1])
         left = {each.name for each in folder.iterdir() if "sqlite" not in each.name}
-    assert left == {"provisional.toml", "demo-study"}
+    assert left == {"provisional.toml", "demo-study", "files"}
 
 
 def test_encrypting_takes_a_public_key_and_spares_other_files(restored, tmp_path):
