@@ -45,6 +45,8 @@ def test_enrolling_and_changing_facts(study, api):
     faults = api.fails("PATCH", path, {"facts": {"popq_stage": 7, "age": 1}}, 422, "invalid")
     assert faults.keys() == {"facts.popq_stage", "facts.age"}
     assert "facts.f22" in api.fails("PATCH", path, {"facts": {"f22": "2098-01-01"}}, 422, "invalid")
+    api("PATCH", path, {"facts": {"f280": "2003-04-01", "f280_reason": 3}})
+    assert api("PATCH", path, {"facts": {"f280": None}}) == her
 
     change = {"facts": {"randomized": "2003-03-20"}}
     api.fails("PATCH", path, change, 409, "needs-confirmation")

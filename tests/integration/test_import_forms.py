@@ -297,3 +297,17 @@ def test_a_declined_batch_stops_the_import_which_can_be_run_again(study, monkeyp
     done = committing.commit(study.manager, plan, "")
     assert (done.stored, done.left, study.document(record)["B4"]) == (1, 1, 60)
     assert outcomes(store(study.manager, forms)) == ["unchanged", "changed"]
+
+
+@pytest.mark.parametrize(
+    ("blanked", "erased"),
+    [
+        ({"C6": "", "C6_drinks": []}, 1 + 2 * len(f206()["C6_drinks"])),
+        ({"D.1.events.1.type": 1, "D.1.events.1.leaked": "", "D.1.events.1.accident": ""}, 2),
+    ],
+)
+def test_a_blank_that_is_stored_as_a_code_erases_the_value_too(study, blanked, erased):
+    accident = {"type": 3, "voided": 8, "leaked": 2, "accident": 1}
+    stored = changed(f206(), {f"D.1.events.1.{key}": value for key, value in accident.items()})
+    study.save(stored)
+    assert preview(study.coordinator, [changed(stored, blanked)]).erased == erased

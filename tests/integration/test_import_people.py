@@ -133,3 +133,15 @@ def test_a_blanked_item_and_the_values_of_a_removed_row_count_as_erased(study):
     study.save(diary := f206())
     event = diary["D"][0]["events"].pop()
     assert preview(study.coordinator, [diary]).erased == len(event)
+
+
+def test_a_table_with_no_column_for_the_reason_can_still_clear_f280(study):
+    study.set_facts(study.sister, f280=date(2005, 6, 1), f280_reason=3)
+    both = {"participants.csv": "study_id,f280,f280_reason\n02000001,,3\n"}
+    assert "A reason needs the date" in refusal(preview(study.coordinator, both))
+    plan = store(study.coordinator, {"participants.csv": "study_id,f280\n02000001,\n"})
+    assert (outcomes(plan), plan.erased) == (["changed"], 2)
+    assert Participant.objects.values_list("f280", "f280_reason").get(trial="SISTEr") == (
+        None,
+        None,
+    )

@@ -1,6 +1,5 @@
 """Participants, with their facts and standing."""
 
-from dataclasses import replace
 from datetime import date, datetime
 from typing import Annotated, Any
 
@@ -156,7 +155,7 @@ def change_facts(request: HttpRequest, study_id: StudyIdInPath, body: FactsChang
         with trail.writing():
             her.refresh_from_db()
             named = body.facts.root.keys() - faults.keys()
-            facts = replace(her.facts, **{key: getattr(given, key) for key in named})
+            facts = participants.amended(her.facts, given, named)
             if faults := faults or participants.implausible(facts):
                 raise invalid({f"facts.{printable(key)}": text for key, text in faults.items()})
             participants.set_facts(act_of(request, body.reason), her, facts, confirmed=body.confirm)

@@ -283,8 +283,10 @@ def _values(form: Answers) -> list[tuple[str, str]]:
 
 def _erased(difference: Difference) -> int:
     left, right, item = difference.left, difference.right, difference.item
-    if item and right:
-        return int(right.stored.get(item.name) is None)
+    if item and left and right:
+        blanks = (None, STRUCK, item.blank_means)  # Some blanks are stored as a code.
+        was, now = (side.stored.get(item.name) for side in (left, right))
+        return int(now in blanks and was not in blanks)
     removed = left.walk() if left else ()
     return sum(value not in (None, STRUCK) for row in removed for value in row.stored.values())
 

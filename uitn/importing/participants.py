@@ -1,7 +1,6 @@
 """What an import would do to a participant and her facts."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import replace
 from functools import partial
 
 from django.utils import timezone
@@ -44,7 +43,7 @@ def read_site(sites: Mapping[str, Site], text: str) -> Site:
 def _read_facts(line: Line, incoming: Incoming, stored: Facts) -> Facts:
     given = {key: incoming.values[key] for key in _FACTS if key in incoming.values}
     read, faults = read_facts(given)
-    facts = replace(stored, **{key: getattr(read, key) for key in given})
+    facts = participants.amended(stored, read, given)
     if not faults and facts != stored:
         faults = participants.implausible(facts)
     for key, fault in sorted(faults.items()):

@@ -1,5 +1,7 @@
 """Enrol a participant, and keep her facts."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from datetime import date
 
 from django.utils import timezone
@@ -67,6 +69,13 @@ def implausible(facts: Facts) -> dict[str, str]:
     if facts.f280_reason and not facts.f280:
         faults[END_REASON] = "A reason needs the date of F280. Give that date, or clear the reason."
     return faults
+
+
+def amended(stored: Facts, given: Facts, keys: Collection[str]) -> Facts:
+    """Only these keys change. A program that knows no reason for ending can still clear F280."""
+    if "f280" in keys and given.f280 is None:
+        stored = replace(stored, f280_reason=None)
+    return replace(stored, **{key: getattr(given, key) for key in keys})
 
 
 def changes_randomization(old: Facts, new: Facts) -> bool:
