@@ -189,7 +189,7 @@ class History(Stepping):
         held.withdrawn_from = None if held.withdrawn_from else date(2024, 1, 1)
         register(self.act("admin"), held, recheck=False)
         rechecking.owe(rechecking.participants_touched_by(held.staff))
-        job = queue.start(background.recheck_owed, self.user("admin"))
+        job = queue.start(background._recheck_owed, self.user("admin"))
         if end == "canceled":
             queue.cancel(job)
             self.clock.shift(timedelta(minutes=11))  # until the schedule takes it up again
@@ -198,7 +198,7 @@ class History(Stepping):
         run_waiting()
         promises.the_trail_verifies()
         promises.nobody_is_wrongly_eligible(self.world)
-        background.resume_rechecks()
+        background._resume_rechecks()
         run_waiting()
 
     @step(who=LEAVERS)

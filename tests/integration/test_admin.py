@@ -86,7 +86,7 @@ def test_lists_filter_only_by_what_they_offer(study, admin):
 
 
 def test_a_change_that_touches_many_is_rechecked_by_a_job(study, admin, stress, monkeypatch):
-    monkeypatch.setattr(background, "MOST_AT_ONCE", 0)
+    monkeypatch.setattr(background, "_MOST_AT_ONCE", 0)
     record = study.save(documents.f13(), complete=True).record
     withdrawal = {"withdrawn_from": "3/1/2003", "reason": "Audit"}
     page = post(admin, url(stress), withdrawal | confirmation(post(admin, url(stress), withdrawal)))

@@ -170,7 +170,7 @@ def test_following_a_job_does_not_keep_a_login_alive(study, client_of, settings)
 
 
 def test_nobody_is_eligible_while_a_recheck_is_owed(study, client_of, monkeypatch):
-    monkeypatch.setattr(rechecks, "MOST_AT_ONCE", 0)
+    monkeypatch.setattr(rechecks, "_MOST_AT_ONCE", 0)
     record = study.save(documents.f13(), complete=True).record
     assert study.standing(study.sister).today.eligibility == "eligible"
     act, manager = Act(study.admin, "Audit"), client_of(study.manager)

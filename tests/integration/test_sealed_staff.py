@@ -60,7 +60,7 @@ def test_a_locked_form_gains_it_once_it_is_unlocked(study, record, scope):
 
 
 def test_many_forms_gain_it_by_a_job_once_the_study_is_unlocked(study, record, monkeypatch):
-    monkeypatch.setattr(background, "MOST_AT_ONCE", 0)
+    monkeypatch.setattr(background, "_MOST_AT_ONCE", 0)
     act = Act(study.manager, "For the analysis")
     locking.lock(act, None)
     visitor_joins(study)

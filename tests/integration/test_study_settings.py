@@ -106,7 +106,7 @@ def test_a_bad_value_is_named(study, client_of, typed, said):
 
 
 def test_a_setting_puts_no_eligibility_in_doubt_while_its_recheck_is_owed(study, monkeypatch):
-    monkeypatch.setattr(background, "MOST_AT_ONCE", 0)
+    monkeypatch.setattr(background, "_MOST_AT_ONCE", 0)
     record = study.save(f206(), complete=True).record
     assert Standing.objects.get(pk=study.be_dri.pk).eligibility == "eligible"
     change(study, largest_void=5)

@@ -13,9 +13,9 @@ RECORD, VERSION, REASON, FOCUS = "_record", "_version", "_reason", "_focus"
 STAFF, CONFIRM = "_staff.", "_confirm."
 OPENED_AS = "_opened_as"  # the study ID that the page shows
 WORDING = "_wording"  # a mark of the wording that the page of a new form shows
-JUDGED = "_judged"  # she has tried to save, so the page shows every finding
+_JUDGED = "_judged"  # she has tried to save, so the page shows every finding
 REOPEN, OVERRULE, AS_ON_PAPER = _TICKS = "_reopen", "_overrule", "_as_on_paper"
-_OF_THE_PAGE = (FOCUS, OPENED_AS, WORDING, JUDGED)
+_OF_THE_PAGE = (FOCUS, OPENED_AS, WORDING, _JUDGED)
 _KEPT_CONTROLS = (RECORD, VERSION, REASON, STAFF, CONFIRM, *_OF_THE_PAGE, *_TICKS)
 
 
@@ -89,12 +89,12 @@ class Typing:
 
     @property
     def judged(self) -> bool:
-        return bool(self.controls.get(JUDGED) or self.version or self.confirmations)
+        return bool(self.controls.get(_JUDGED) or self.version or self.confirmations)
 
     def turned_down(self) -> None:
         """A tick answered the last objection, and must not pass for an answer to this one."""
         self.controls = {n: text for n, text in self.controls.items() if n not in _TICKS}
-        self.controls[JUDGED] = "1"
+        self.controls[_JUDGED] = "1"
 
     def readdress(self, was: str, now: str) -> None:
         """An ID that she keyed differently stays as she keyed it."""

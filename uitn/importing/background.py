@@ -128,6 +128,6 @@ def commit_preview(asked: Job, progress: Progress) -> Result:
 
 
 @every(timedelta(minutes=10))
-def clear_uploads() -> None:
+def _clear_uploads() -> None:
     for expired in Preview.objects.filter(made_at__lte=timezone.now() - previews.KEPT_FOR):
         expired.delete()

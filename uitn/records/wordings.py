@@ -19,7 +19,7 @@ FILE = Subject("wording file", SHIPPED.name, f"Wording file {SHIPPED.name}")
 _BROUGHT, _DIGEST = "wording_edits", "digest"
 
 
-def begun(spec: FormSpec) -> QuerySet[NamedWording]:
+def _begun(spec: FormSpec) -> QuerySet[NamedWording]:
     """The first is in force. So one that waits gives way to a later one that starts sooner."""
     found = NamedWording.objects.filter(form=spec.code, first_day__lte=timezone.localdate())
     return found.order_by("-id")
@@ -27,11 +27,11 @@ def begun(spec: FormSpec) -> QuerySet[NamedWording]:
 
 def brought_along(spec: FormSpec) -> dict[str, Subquery]:
     """An annotation for any query, which spares `in_force` one of its own."""
-    return {_BROUGHT: Subquery(begun(spec).values("edits")[:1])}
+    return {_BROUGHT: Subquery(_begun(spec).values("edits")[:1])}
 
 
 def in_force(spec: FormSpec, row: object = None) -> Wording:
-    texts = begun(spec).values_list("edits", flat=True)
+    texts = _begun(spec).values_list("edits", flat=True)
     edits = getattr(row, _BROUGHT) if hasattr(row, _BROUGHT) else texts.first()
     return _edited(current_wording(), spec.code, edits) if edits else current_wording()
 

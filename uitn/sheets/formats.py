@@ -14,14 +14,14 @@ _FIXED = re.compile(r"[#,]*0+(?:\.([0#]{1,12}))?")
 _LARGEST_EXACT = 10**15
 
 
-class Format(NamedTuple):
+class _Format(NamedTuple):
     pattern: str  # in lower case, without its words
     before: str
     after: str
 
 
 @lru_cache(maxsize=256)
-def _sections(code: str) -> list[Format]:
+def _sections(code: str) -> list[_Format]:
     sections = [["", "", ""]]
     for quoted, escaped, currency, hours, mark in _TOKEN.findall(code[:255]):
         parts = sections[-1]
@@ -31,21 +31,21 @@ def _sections(code: str) -> list[Format]:
             parts[0] += (hours or mark).lower()
         else:
             parts[2 if parts[0] else 1] += quoted or escaped or currency or mark
-    return [Format(*parts) for parts in sections]
+    return [_Format(*parts) for parts in sections]
 
 
-def format_of(code: str, value: object) -> Format:
+def format_of(code: str, value: object) -> _Format:
     """A format has sections for positive numbers, negative ones, zero and text."""
     sections = _sections(code or "General")
     if isinstance(value, str):
-        return sections[3] if len(sections) > 3 else Format("@", "", "")
+        return sections[3] if len(sections) > 3 else _Format("@", "", "")
     at = 0
     if isinstance(value, int | float) and value <= 0 and not re.search(r"\[[<>=]", code):
         at = 1 if value else 2
     return sections[at if at < len(sections) else 0]
 
 
-def rounded(value: float, shape: Format) -> float:
+def rounded(value: float, shape: _Format) -> float:
     fixed = isinstance(value, float) and _FIXED.fullmatch(shape.pattern)
     if not fixed or not abs(value) < _LARGEST_EXACT:
         return value
@@ -53,7 +53,7 @@ def rounded(value: float, shape: Format) -> float:
     return float(Decimal(str(value)).quantize(step, ROUND_HALF_UP))
 
 
-def number(value: float, shape: Format) -> Cell:
+def number(value: float, shape: _Format) -> Cell:
     pattern = shape.pattern
     if "%" in pattern:
         return f"{value * 100:g}%"
@@ -69,7 +69,7 @@ def number(value: float, shape: Format) -> Cell:
     return shown
 
 
-def moment(value: date | time | timedelta, shape: Format, epoch: datetime) -> Cell:
+def moment(value: date | time | timedelta, shape: _Format, epoch: datetime) -> Cell:
     pattern = shape.pattern
     if isinstance(value, time):
         value = datetime.combine(epoch, value)

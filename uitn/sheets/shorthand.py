@@ -11,7 +11,7 @@ from uitn.sheets.cells import NO_VALUE, Broken, Cell, Line
 from uitn.sheets.headers import is_hint, unit_in, unit_named
 from uitn.sheets.places import TOTALS, letters, listed, spans
 
-Kinds = Mapping[int, Kind]  # by column
+_Kinds = Mapping[int, Kind]  # by column
 
 _NA = "NA"
 _WORDS = (kinds.TEXT.name, kinds.INITIALS.name)
@@ -32,7 +32,7 @@ def _holding(lines: list[Line], marks: frozenset[Cell]) -> list[Line]:
     return [line for line in lines if not marks.isdisjoint(line[1])]
 
 
-def expand(lines: list[Line], columns: Kinds, units: Mapping[int, str]) -> Iterator[str]:
+def expand(lines: list[Line], columns: _Kinds, units: Mapping[int, str]) -> Iterator[str]:
     """Write the lines out in full, in place. Yields a note on each thing that was assumed."""
     for index, unit in units.items():
         if unit != columns[index].unit:
@@ -41,7 +41,7 @@ def expand(lines: list[Line], columns: Kinds, units: Mapping[int, str]) -> Itera
         yield from step(lines, columns)
 
 
-def _blank_na(lines: list[Line], columns: Kinds) -> Iterator[str]:
+def _blank_na(lines: list[Line], columns: _Kinds) -> Iterator[str]:
     """R writes NA for a blank. Text or initials may really be NA, where nothing else is."""
     found = _holding(lines, frozenset([_NA, NO_VALUE]))
     words = {index for index, kind in columns.items() if kind.name in _WORDS}
@@ -64,7 +64,7 @@ def _blank_na(lines: list[Line], columns: Kinds) -> Iterator[str]:
         yield f"has the text NA in {listed('row', spans(doubtful))}, {how}."
 
 
-def _fill_dittos(lines: list[Line], columns: Kinds) -> Iterator[str]:
+def _fill_dittos(lines: list[Line], columns: _Kinds) -> Iterator[str]:
     """In free text a quotation mark is a ditto only beside another ditto."""
     if not _holding(lines, _DITTOS):
         return
@@ -86,7 +86,7 @@ def _fill_dittos(lines: list[Line], columns: Kinds) -> Iterator[str]:
         yield f"has ditto marks in {listed('row', spans(rows))}, read as the value above."
 
 
-def _drop_totals(lines: list[Line], columns: Kinds) -> Iterator[str]:
+def _drop_totals(lines: list[Line], columns: _Kinds) -> Iterator[str]:
     """A row of the word Total and numbers, which is of nobody and of no time."""
     placing = [i for i, kind in columns.items() if kind in (*_CARRIED, kinds.TIME)]
     timed = any(kind is kinds.TIME for kind in columns.values())
@@ -106,7 +106,7 @@ def _drop_totals(lines: list[Line], columns: Kinds) -> Iterator[str]:
         yield TOTALS.format(listed("row", spans(totals)))
 
 
-def take_units(titles: Mapping[int, Cell], lines: list[Line], columns: Kinds) -> dict[int, str]:
+def take_units(titles: Mapping[int, Cell], lines: list[Line], columns: _Kinds) -> dict[int, str]:
     """Each column's unit, from its title or from a row under it, which is taken off `lines`."""
     units = {index: unit for index, title in titles.items() if (unit := unit_in(title))}
     first = {i: cell for i, cell in enumerate(lines[0][1] if lines else ()) if cell != ""}

@@ -11,7 +11,7 @@ _ROWS = 6
 
 
 @dataclass(frozen=True)
-class Excerpt:
+class _Excerpt:
     name: str  # of the rows, in the panel's template
     whole: QuerySet[Any]
     size: int
@@ -19,4 +19,8 @@ class Excerpt:
 
 def excerpt(name: str, whole: QuerySet[Any], size: int = _ROWS) -> dict[str, Any]:
     """The home page pages through `whole` on request, so it must be fully ordered."""
-    return {name: whole[:size], "count": capped_count(whole), "excerpt": Excerpt(name, whole, size)}
+    return {
+        name: whole[:size],
+        "count": capped_count(whole),
+        "excerpt": _Excerpt(name, whole, size),
+    }

@@ -64,7 +64,7 @@ def _item_term(item: Item, level: Level, key: object, read: Callable[[Frame], Co
     return Term(kind, level, lambda f: f.once(key, lambda: known(f)), words, item, as_keyed)
 
 
-def column(item: Item, level: Level) -> Term:
+def _column(item: Item, level: Level) -> Term:
     name = item.name
 
     def read(frame: Frame) -> Column:
@@ -141,10 +141,10 @@ def _members(start: Scope, prefix: str = "", code: str = "") -> Iterator[tuple[s
             rows, words = holder.rows_of(member), f"“{member.label}” in {whose}"
             yield path, Named(member.label, None, rows, begins, code, words)
         elif holder is not start:
-            term = column(member, holder.level)
+            term = _column(member, holder.level)
             yield path, Named(member.label, term, holder, begins, code, f"in {whose}")
         else:
-            term = column(member, holder.level)
+            term = _column(member, holder.level)
             yield path, Named(member.label, _of_other_form(term) if code else term, other_form=code)
 
 
