@@ -11,7 +11,6 @@ from uitn.audit import trail
 from uitn.demo import filling, ground, network
 from uitn.demo.casting import MOST_PARTICIPANTS
 from uitn.demo.ground import Holds
-from uitn.garbage import tune_collector
 
 
 class Command(BaseCommand):
@@ -38,7 +37,6 @@ class Command(BaseCommand):
             raise CommandError(f"--participants must be from 0 to {MOST_PARTICIPANTS:,}.")
         if password is not None and not (password.strip() and password.isprintable()):
             raise CommandError("--password is blank, or has a character that cannot be typed.")
-        tune_collector()
         try:
             self._claim()
             self._prepare(size, password)
