@@ -161,6 +161,15 @@ def test_she_is_told_at_once_of_a_void_or_a_lock(study, client, screen, step, sa
         assert (said in page.text, page.fields["E8"]) == (True, TYPED)
 
 
+@pytest.mark.parametrize("screen", SCREENS)
+def test_she_is_told_at_once_of_a_wider_lock_and_of_its_end(study, client, screen):
+    tab = at_work(study, client, screen)
+    locking.lock(manager(study), None)
+    assert "The study is locked" in tab.type({"E8": TYPED}).json()["hindrance"]
+    locking.unlock(manager(study), None)
+    assert tab.type({"E8": TYPED}).json()["hindrance"] == ""
+
+
 @pytest.mark.parametrize("action", ["complete", "discard"])
 @pytest.mark.parametrize("screen", SCREENS)
 def test_a_late_check_does_not_bring_a_draft_back(study, client, screen, action):

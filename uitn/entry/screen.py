@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
+from functools import cached_property
 from typing import Any, ClassVar
 from uuid import UUID, uuid4
 
@@ -163,14 +164,14 @@ class Screen(View, ABC):
         if draft is None:
             away = self._locked_out() or self.turn_away()
             return away or self._show(*self.begin(), set_aside=aside)
-        typing, lock = self._typing(draft.fields), lock_over(self.participant)
+        typing = self._typing(draft.fields)
         return self._show(
             typing,
             self.assess(typing),
             draft,
             resumed=draft,
             other_drafts=[each for each in own if each is not draft],
-            hindrance=lock.refusal if lock else self.hindrance(),
+            hindrance=self._lock_refusal or self.hindrance(),
         )
 
     def post(self, request: HttpRequest) -> HttpResponseBase:
@@ -220,9 +221,14 @@ class Screen(View, ABC):
             drafts.end(self.ticket, self._revision, self.saved_at)
             self.ticket = None
 
+    @cached_property
+    def _lock_refusal(self) -> str:
+        lock = lock_over(self.participant)
+        return lock.refusal if lock else ""
+
     def _locked_out(self) -> HttpResponseBase | None:
-        if lock := lock_over(self.participant):
-            messages.error(self.request, lock.refusal)
+        if self._lock_refusal:
+            messages.error(self.request, self._lock_refusal)
             return redirect(self.participant)
         return None
 
@@ -319,7 +325,7 @@ class Screen(View, ABC):
             | {
                 "read": script_data.respellings(assessment, self.fields),
                 "rival": drafts.has_rival(ticket),
-                "hindrance": screen.hindrance(),
+                "hindrance": screen._lock_refusal or screen.hindrance(),
                 "readdressed": self._readdressed and self._readdressed | {"url": self._address},
             }
         )
