@@ -191,7 +191,7 @@ def test_home_shows_each_role_its_part(study, client_of):
     study.save(documents.f13(), complete=True)
     link = record.findings.first().get_absolute_url()
     home = {role: client_of(getattr(study, role)).get("/").text for role in ROLES}
-    assert link in home["coordinator"]
+    assert f"{record.url('edit-form')}#item-E5" in home["coordinator"]
     assert link in home["manager"]
     assert "/?list=findings_by_site" in home["manager"]
     by_site = client_of(study.manager).get("/?list=findings_by_site").text

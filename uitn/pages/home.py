@@ -71,9 +71,9 @@ PANELS = (
         "main",
         _COORDINATOR,
         "Errors and warnings to settle",
-        next_steps.settle_findings,
+        next_steps.correct_findings,
     ),
-    Panel(panels.oldest_findings, "main", _MANAGER, "Open findings", next_steps.settle_findings),
+    Panel(panels.oldest_findings, "main", _MANAGER, "Open findings", next_steps.review_findings),
     Panel(seal_panels.forms_to_sign, "main", _INVESTIGATOR, "Forms to sign", next_steps.sign_forms),
     Panel(
         panels.expiring_certifications,

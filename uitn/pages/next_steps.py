@@ -10,10 +10,9 @@ from django.utils import timezone
 from django.utils.text import capfirst
 
 from uitn.crf.dates import show_date
-from uitn.crf.findings import Severity
 from uitn.crf.rules import counted
 from uitn.pages.panels import Context
-from uitn.records.models import Record
+from uitn.records.models import Record, StoredFinding
 from uitn.web.words import worded
 
 # A step takes one line, so these keep the page within two screens of a laptop.
@@ -65,7 +64,7 @@ def _last_saved(record: Record) -> str:
 
 
 def save_drafts(panel: Context) -> Iterator[Step]:
-    for draft in panel["drafts"]:
+    for draft in panel["unlocked"]:
         handed = draft.handed_from
         yield Step(
             _Urgency.UNSAVED,
@@ -133,7 +132,7 @@ def key_forms(panel: Context) -> Iterator[Step]:
             _Urgency.OVERDUE if due.state == "overdue" else _Urgency.DUE,
             f"{due.participant} {due.form}",
             "Finish the form" if begun else "Key the form",
-            due.link if begun else due.participant.get_absolute_url(),
+            due.record.url("edit-form") if begun else due.participant.get_absolute_url(),
             due.why,
             due.closes_on,
         )
@@ -143,17 +142,24 @@ def finish_forms(panel: Context) -> Iterator[Step]:
     for record in panel["records"]:
         found = [counted(n, noun) for noun in ("error", "warning") if (n := getattr(record, noun))]
         detail = " and ".join(found) or _last_saved(record)
-        link = record.get_absolute_url()
+        link = record.url("edit-form")
         yield Step(_Urgency.UNFINISHED, _name(record), "Finish the form", link, detail)
 
 
-def settle_findings(panel: Context) -> Iterator[Step]:
+def _settle(finding: StoredFinding, link: str) -> Step:
+    action = f"Settle the {finding.severity}"
+    return Step(_Urgency.UNFINISHED, _name(finding.record), action, link, worded(finding.message))
+
+
+def correct_findings(panel: Context) -> Iterator[Step]:
     for finding in panel["findings"]:
-        if finding.severity != Severity.PENDING:
-            action, link = f"Settle the {finding.severity}", finding.get_absolute_url()
-            yield Step(
-                _Urgency.UNFINISHED, _name(finding.record), action, link, worded(finding.message)
-            )
+        yield _settle(finding, f"{finding.record.url('edit-form')}#item-{finding.path}")
+
+
+def review_findings(panel: Context) -> Iterator[Step]:
+    """On the form's own page, where a data manager can query or waive each."""
+    for finding in panel["to_settle"]:
+        yield _settle(finding, finding.get_absolute_url())
 
 
 def sign_forms(panel: Context) -> Iterator[Step]:

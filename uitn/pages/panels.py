@@ -15,7 +15,7 @@ from uitn.records.expectations import expected_today
 from uitn.records.models import FindingState, Record, StoredFinding
 from uitn.records.seals import stopped
 from uitn.records.standings import standing_today
-from uitn.records.states import FINISHED, Status
+from uitn.records.states import FINISHED, TRANSITIONS, Status, Step
 from uitn.records.visibility import (
     standing_hidden,
     visible_findings,
@@ -31,6 +31,7 @@ Context = dict[str, Any]
 
 ROWS = 6
 LAPSING_DAYS = 30
+_EDITABLE = tuple(TRANSITIONS[Step.EDIT])
 
 
 def _records(user: Account) -> QuerySet[Record]:
@@ -43,6 +44,10 @@ def _findings(user: Account) -> QuerySet[StoredFinding]:
     return found.select_related("record__participant").order_by("opened_at", "id")
 
 
+def _unlocked_findings(user: Account) -> QuerySet[StoredFinding]:
+    return _findings(user).filter(~stopped("record__participant"), record__status__in=_EDITABLE)
+
+
 def totals(user: Account) -> Context:
     return _findings(user).aggregate(**open_by_severity()) | {
         "participants": visible_participants(user).count(),
@@ -52,7 +57,9 @@ def totals(user: Account) -> Context:
 
 def drafts(user: Account) -> Context:
     hers = drafts_of(user).select_related("handed_from")
-    return {"drafts": hers, "count": len(hers)}
+    closed = visible_records(user).filter(pk=OuterRef("record")).exclude(status__in=_EDITABLE)
+    unlocked = hers.filter(~stopped("participant"), ~Exists(closed))
+    return {"drafts": hers, "count": len(hers), "unlocked": unlocked}
 
 
 def incomplete_forms(user: Account) -> Context:
@@ -67,8 +74,8 @@ def incomplete_forms(user: Account) -> Context:
 
 
 def findings_to_settle(user: Account) -> Context:
-    open_to_her = _findings(user).filter(~stopped("record__participant"))
-    return excerpt("findings", open_to_her.exclude(severity=Severity.PENDING).reverse())
+    to_settle = _unlocked_findings(user).exclude(severity=Severity.PENDING)
+    return excerpt("findings", to_settle.reverse())
 
 
 def pending_findings(user: Account) -> Context:
@@ -76,8 +83,9 @@ def pending_findings(user: Account) -> Context:
 
 
 def oldest_findings(user: Account) -> Context:
-    found = _findings(user)
-    return excerpt("findings", found) | {"unlocked": found.filter(~stopped("record__participant"))}
+    unlocked = _unlocked_findings(user)
+    to_settle = unlocked.exclude(severity=Severity.PENDING)[:ROWS]
+    return excerpt("findings", _findings(user)) | {"unlocked": unlocked, "to_settle": to_settle}
 
 
 def findings_by_site(user: Account) -> Context:
@@ -103,7 +111,8 @@ def lapsing_diaries(user: Account) -> Context:
 def forms_due(user: Account) -> Context:
     states = "overdue", "due"
     keyable = ~stopped("participant")
-    due = expected_today(user, *states).filter(keyable).select_related("participant", "record")
+    due = expected_today(user, *states).filter(keyable)
+    due = due.select_related("participant", "record__participant")
     return excerpt("expected", due) | {
         "counts": [(s, capped_count(expected_today(user, s).filter(keyable))) for s in states],
     }
