@@ -12,6 +12,7 @@ from tests import checks, documents, imports
 from tests.factories import PASSWORD, AccountFactory
 from tests.programs import Program
 from tests.study import Study, declined, fresh
+from tests.twice import waiting
 from uitn.audit.trail import Act
 from uitn.closeout import table
 from uitn.closeout.checklist import checklist
@@ -192,6 +193,22 @@ def test_each_count_of_the_checklist_leads_to_its_rows(study, forms, client_of):
     found = sum(len(study.open_findings(each)) for each in forms), len(study.open_findings(diary))
     assert counts == {"SISTEr": [0, found[0], 1, 2, 1, 2], "BE-DRI": [1, found[1], 0, 0, 1, 0]}
     assert not any(line.count for line in checklist(study.manager, Scope(study.other_site)))
+
+
+def test_a_manager_who_keys_blind_is_told_that_the_counts_leave_forms_out(study, client_of):
+    keyer = AccountFactory(is_data_manager=True)
+    waiting(study, documents.f13(), keyer)
+    for url, holds_it in {
+        "/closeout/checklist/?trial=SISTEr": True,
+        "/closeout/checklist/?trial=BE-DRI": False,
+        "/study/lock/": True,
+        f"/participants/{study.sister}/lock/": True,
+        f"/participants/{documents.BE_DRI_ID}/lock/": False,
+    }.items():
+        assert ("hidden from you" in client_of(keyer).get(url).text) == holds_it, url
+        assert "hidden from you" not in client_of(study.manager).get(url).text
+    assert Program(keyer)("GET", "closeout")["forms_hidden"]
+    assert not Program(study.manager)("GET", "closeout")["forms_hidden"]
 
 
 def test_the_page_sets_the_state_unless_it_changed_meanwhile(study, client_of):

@@ -15,7 +15,7 @@ from uitn.api import paging
 from uitn.api.errors import invalid
 from uitn.api.inputs import Body, Text, Version, act_of
 from uitn.closeout import bulk
-from uitn.closeout.checklist import checklist
+from uitn.closeout.checklist import checklist, leaves_forms_out
 from uitn.closeout.scopes import scope_named
 from uitn.records import locking, seals
 from uitn.records.errors import Declined
@@ -54,6 +54,9 @@ class Closeout(BaseModel):
     scope: str
     state: Closure = Field(description="By its own lock, or a stricter one around it.")
     checklist: list[ChecklistLine]
+    forms_hidden: bool = Field(
+        description="Whether the counts leave out forms that you are to key a second time."
+    )
 
 
 class ScopeNames(BaseModel):
@@ -110,7 +113,8 @@ def _closeout(request: HttpRequest, scope: seals.Scope) -> dict[str, Any]:
     lock = seals.lock_around(scope.site.pk if scope.site else None, scope.trial)
     lines = [vars(line) for line in checklist(account(request), scope)]
     state = lock.closure if lock else Closure.OPEN
-    return {"scope": str(scope), "state": state, "checklist": lines}
+    hidden = leaves_forms_out(account(request), scope)
+    return {"scope": str(scope), "state": state, "checklist": lines, "forms_hidden": hidden}
 
 
 def _versions(body: ChosenForms) -> bulk.Versions:

@@ -10,6 +10,7 @@ from uitn.monitoring.listing import NEEDS_MARK, SourceAudit
 from uitn.records.errors import Declined
 from uitn.records.seals import Scope
 from uitn.records.states import Status
+from uitn.records.visibility import hidden_records
 from uitn.registry.models import Account
 from uitn.review.reports.base import Report
 from uitn.review.reports.edit_checks import EditChecks
@@ -44,3 +45,8 @@ def checklist(user: Account, scope: Scope) -> list[Open]:
         count = report.rows(user, filters.cleaned_data).count()
         lines.append(Open(what, count, f"{reverse(report.slug)}?{query}"))
     return lines
+
+
+def leaves_forms_out(user: Account, scope: Scope) -> bool:
+    """Whether the counts lack forms that are hidden from this user until a second entry."""
+    return hidden_records(user).filter(scope.holds("participant__")).exists()

@@ -11,7 +11,7 @@ from uitn.audit import trail
 from uitn.audit.models import TrailEntry
 from uitn.audit.trail import Act
 from uitn.closeout import bulk, choosing
-from uitn.closeout.checklist import checklist
+from uitn.closeout.checklist import checklist, leaves_forms_out
 from uitn.closeout.scopes import scope_named
 from uitn.crf.catalogue import Trial
 from uitn.records import locking
@@ -102,6 +102,7 @@ def close(request: HttpRequest) -> HttpResponse:
         "own": lock_on(scope),
         "lock": lock_above(scope),
         "open_work": checklist(user, scope),
+        "forms_hidden": leaves_forms_out(user, scope),
         "acts": acts.select_related("user").order_by("-id"),
         "to_lock": reverse("forms-to-lock", query=scope.filters),
     }

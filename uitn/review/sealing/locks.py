@@ -18,6 +18,7 @@ from uitn.records import locking, participant_trail
 from uitn.records.errors import Declined
 from uitn.records.models import Record
 from uitn.records.states import Closure, Step
+from uitn.records.visibility import hidden_records
 from uitn.registry.models import Participant
 from uitn.registry.roles import Right
 from uitn.review.record_actions import ask
@@ -65,8 +66,10 @@ def unlock_form(request: HttpRequest, study_id: str, slug: str, pk: UUID) -> Htt
 @follows_corrections
 def lock(request: HttpRequest, study_id: str = "") -> HttpResponse:
     her = _whom(request, study_id)
-    open_work = open_under(account(request), her)
-    return _ask(request, her, Step.LOCK, LockForm, locking.lock, open_work=open_work)
+    user = account(request)
+    hidden = hidden_records(user).filter(participant=her) if her else hidden_records(user)
+    shown = {"open_work": open_under(user, her), "forms_hidden": hidden.exists()}
+    return _ask(request, her, Step.LOCK, LockForm, locking.lock, **shown)
 
 
 @follows_corrections
