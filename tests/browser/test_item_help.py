@@ -17,6 +17,12 @@ def test_help_codes_to_click_and_numbers_that_follow_their_day(study, open_as):
     expect(kind).to_have_value("3")
     expect(kind).to_be_focused()
 
+    for path, says in {"time": "725a for 7:25 AM", "voided": "The unit is oz."}.items():
+        cell(page, f"D.1.events.1.{path}").focus()
+        page.keyboard.press("F1")
+        expect(page.locator("#item-help")).to_contain_text(says)
+        page.keyboard.press("Escape")
+
     rated = cell(page, "D.3.rated")
     rated.focus()
     page.locator("#guide").get_by_role("button", name="1 Yes").click()

@@ -1,6 +1,7 @@
 """Samples, marks and the rate of errors."""
 
 import random
+import re
 from datetime import timedelta
 
 import pytest
@@ -227,3 +228,12 @@ def test_a_changed_value_is_worded_alike_on_both_sides(study, client_of):
         ("1 (Yes)", "2 (No)"),
         ("Rocks", ""),
     ]
+
+
+def test_a_screen_reader_is_given_the_papers_numbers(study, client_of):
+    diary = study.save(f206(), complete=True).record
+    draw(study)
+    page = client_of(study.monitor).get(diary.url("audit-form")).text
+    assert "Day 3, D3e v differs from the source" in page
+    assert "What the source has for Day 2, event 1, D2c iv" in page
+    assert not re.search(r"D\.\d\S* differs|source has for D\.", page)

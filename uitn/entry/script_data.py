@@ -6,9 +6,11 @@ from typing import Any
 
 from uitn.crf.conditions import Condition
 from uitn.crf.items import Group, Item, Member, printed_number
-from uitn.crf.kinds import TEXT
+from uitn.crf.kinds import TEXT, TIME
 from uitn.crf.numbering import awaiting_day
 from uitn.entry.notes import Assessment
+
+_TIME_HINT = f"{TIME.hint} for 7:25 AM"
 
 
 def _condition(condition: Condition | None, group: Group) -> dict[str, Any] | None:
@@ -30,7 +32,7 @@ def _member(member: Member, group: Group) -> dict[str, Any]:
     return data | {
         "kind": member.kind.name,
         "optional": member.required is False,
-        "hint": member.kind.hint,
+        "hint": _TIME_HINT if member.kind.name == TIME.name else member.kind.hint,
         "guidance": member.guidance.splitlines(),
         "provisional": member.provisional,
         "unit": member.kind.unit,

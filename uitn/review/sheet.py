@@ -9,6 +9,7 @@ from uitn.crf.answers import Answers
 from uitn.crf.codes import STRUCK, Value, is_special
 from uitn.crf.items import Item, Member, Section, Segment
 from uitn.crf.layout import Layout
+from uitn.crf.numbering import on_paper
 from uitn.entry.remarks import Remark, Remarks
 from uitn.records.models import StoredFinding
 
@@ -35,6 +36,12 @@ class Cell:
     findings: Sequence[StoredFinding]
     row: str
     remarks: Sequence[Remark]
+    row_name: str = ""
+
+    @property
+    def place(self) -> str:
+        """For whoever cannot see the headings of its row and column."""
+        return ", ".join(filter(None, (self.row_name, on_paper(self.item.number, self.path))))
 
     @property
     def shown(self) -> str:
@@ -155,7 +162,8 @@ class Sheet:
         path, skipped = answers.prefix + item.key, answers.asked[item.name] is False
         value, person = answers.stored.get(item.name), self._people.get(path, "")
         remarks = self._remarks.get((answers.id, item.key), ())
-        cell = Cell(item, path, value, skipped, person, self._place(path), answers.id, remarks)
+        findings, row_name = self._place(path), ", ".join(answers.row_names)
+        cell = Cell(item, path, value, skipped, person, findings, answers.id, remarks, row_name)
         if person:
             self.staff.append(cell)
         return cell

@@ -49,5 +49,5 @@ def is_demo() -> bool:
 @register.simple_tag
 def badge(state: str, label: str = "") -> SafeString:
     """A status, severity or verdict. The style sheet gives each a colour and a sign of its own."""
-    words = label or state.replace("-", " ").capitalize()
+    words = label or worded(state).replace("-", " ").capitalize()
     return format_html('<span class="tag tag-{}">{}</span>', state, words)

@@ -15,6 +15,7 @@ _PHRASES = {
 }
 _STORED = re.compile("“[^”]*”|" + "|".join(map(re.escape, _PHRASES)))
 _NAMES = {
+    "cancelled": "canceled",
     "facts changed": "participant details changed",
     "verdict changed": "eligibility changed",
     "verdict": "eligibility",

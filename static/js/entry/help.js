@@ -6,6 +6,7 @@
  * @property {string} label
  * @property {string} help
  * @property {string} hint
+ * @property {string} unit
  * @property {string[]} guidance
  * @property {boolean} provisional
  * @property {Record<string, string>} codes
@@ -32,7 +33,7 @@ export function showHelp(cell) {
     cell.asked === false && "This item is skipped, because of an earlier answer.",
     ...(item.guidance.length ? item.guidance : ["Key what the paper says."]),
     item.help,
-    !Object.keys(item.codes).length && item.hint && `How to type it: ${item.hint}`,
+    !Object.keys(item.codes).length && item.hint && (item.unit ? `The unit is ${item.unit}.` : `How to type it: ${item.hint}`),
     item.provisional && "This item's wording is provisional. It has not been checked against the printed form.",
   ];
   byId("help-title").textContent = `${cell.number} ${item.label}`;

@@ -197,7 +197,7 @@ def name_keyer(act: Act, entry: SecondEntry, keyer: Account, seen: str | None = 
 
 
 def cancel(act: Act, entry: SecondEntry, seen: str | None = None) -> None:
-    check_reason(act.reason, "cancelling a second entry")
+    check_reason(act.reason, "canceling a second entry")
     with managing(act, entry, *UNSETTLED) as current:
         _check_seen(current, seen)
         current.state = State.CANCELLED

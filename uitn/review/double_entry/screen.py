@@ -49,7 +49,7 @@ class KeyAgain(Screen):
             return None
         self._drafts().delete()
         cancelled = self.entry.state == State.CANCELLED
-        said = "was cancelled" if cancelled else "is stored, and can no longer be changed"
+        said = "was canceled" if cancelled else "is stored, and can no longer be changed"
         messages.info(self.request, f"Your second entry of {self.entry.record} {said}.")
         return redirect("home")
 

@@ -69,7 +69,7 @@ class KeyerForm(forms.Form):
 
 
 class CancelForm(forms.Form):
-    reason = ReasonField(label="Why is it cancelled?")
+    reason = ReasonField(label="Why is it canceled?")
 
 
 def entry_or_404(request: HttpRequest, pk: int, right: Right) -> SecondEntry:
@@ -164,7 +164,7 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
 
     def perform(act: Act) -> SecondEntry:
         choosing.cancel(act, entry, form.cleaned_data[_SEEN] or None)
-        messages.success(request, "The second entry is cancelled.")
+        messages.success(request, "The second entry is canceled.")
         return entry
 
     return _ask(request, form, perform, "cancel", {_SEEN: entry.stamp}, record=entry.record)

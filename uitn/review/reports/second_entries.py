@@ -18,6 +18,7 @@ from uitn.review.reports.filters import Choice, FormFilters, TrialFilters, match
 from uitn.web.lookups import account
 from uitn.web.paging import capped_count
 from uitn.web.spreadsheet import csv_response
+from uitn.web.words import worded
 
 NOT_SETTLED = "not-settled"
 _SUMS = {
@@ -31,7 +32,9 @@ _SUMS = {
 
 
 class SecondEntryFilters(TrialFilters):
-    state = Choice([*State.choices, (NOT_SETTLED, "Not yet settled")])
+    state = Choice(
+        [*((s, worded(s).capitalize()) for s in State.values), (NOT_SETTLED, "Not yet settled")]
+    )
 
 
 def _matching(user: Account, chosen: Chosen) -> QuerySet[SecondEntry]:
