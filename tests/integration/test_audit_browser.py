@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 from datetime import UTC, datetime
 
 import pytest
@@ -7,10 +8,14 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from tests import documents
+from tests.freezes import frozen
+from tests.scans import attached
 from tests.study import fresh
 from uitn.audit.models import TrailEntry
 from uitn.audit.trail import Act
 from uitn.crf import catalogue
+from uitn.monitoring import sampling
+from uitn.monitoring.models import Sample
 from uitn.pages.audit import views
 from uitn.records.corrections import move_form
 from uitn.records.models import Blindfold
@@ -172,3 +177,17 @@ def test_a_form_as_it_stood(study, diary, client_of):
     for bad in ("\0", "-9", "25:00", "01/01/0001"):
         page = client.get(url, {"date": bad, "time": bad})
         assert list(page.context["when"].errors) == ["date", "time"]
+
+
+def test_the_page_shows_nothing_as_the_database_has_it(study, client_of):
+    record, act = study.save(documents.f13(), complete=True).record, Act(study.manager, "So")
+    raise_query(act, record, "", "B3")
+    attached(study.manager, record)
+    sampling.draw(act, Sample(site=study.site, size=1, seed=1))
+    frozen("Cut")
+    client = client_of(study.manager)
+    rows = client.get(URL).context["rows"]
+    said = "\n".join(" ".join(line[:3]) for row in rows for line in row.all_lines)
+    assert all(label in said for label in ("Due", "Document 1, pages", "Seed", "Form count"))
+    assert not re.findall(r"(?m)\d{4}-\d\d-\d\d|account \d|(?:by|Site) +\d$", said)
+    assert "drawn_by" in client.get(URL, {"format": "csv"}).getvalue().decode()

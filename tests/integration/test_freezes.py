@@ -266,6 +266,15 @@ def test_a_change_is_told_in_the_wording_of_its_form(study, client_of):
     assert "B2h As it was keyed" in run("changes", "--since", "Cut")
 
 
+def test_what_was_added_has_the_badges_of_other_pages(study, client_of):
+    study.save(f206())
+    frozen("One")
+    study.enrol("02000009", "SISTEr")
+    study.save(f13(), complete=True)
+    text = client_of(study.manager).get("/freezes/changes/?change=added").text
+    assert all(f'"tag tag-{state}"' in text for state in ("undetermined", "complete", "eligible"))
+
+
 def test_a_page_is_not_taken_for_the_file_of_changes(study, client_of, monkeypatch):
     client, url = client_of(study.manager), "/freezes/changes/?format=csv"
     frozen("Cut")

@@ -253,7 +253,7 @@ def test_queries_do_not_grow_with_the_study(study, client_of):
 @pytest.mark.parametrize("url", ["/participants/", "/participants/grid/"])
 def test_a_list_ends_with_its_pager_or_says_why_it_is_empty(study, client_of, url):
     client = client_of(study.coordinator)
-    feet = {"": 'aria-label="Pages"', "999": "No participant matches.", "x": "Mend the filter"}
+    feet = {"": 'aria-label="Pages"', "999": "No participant matches.", "x": "Correct the filter"}
     for typed, foot in feet.items():
         page = client.get(url, {"q": typed}).text
         assert [each for each in feet.values() if each in page] == [foot]

@@ -44,7 +44,7 @@ def test_enrolling_links_her_earlier_id(study, coordinator, client_of):
         ("study_id", "\0", "not a study ID"),
         ("study_id_again", "03000010", "differs from 03000001"),
         ("study_id_again", "", "Key a study ID"),
-        ("trial", "", "Choose her trial"),
+        ("trial", "", "Choose the trial"),
         ("site", "02", "one of the sites"),
         ("site", "\0", "Null characters"),
         ("screened_before_as", "09999999", "No participant 09999999"),

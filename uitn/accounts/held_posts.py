@@ -21,6 +21,8 @@ MOST_HELD = 10
 # Who last used this browser. It outlasts the login, so that nobody else is shown her typing.
 OWNER = "last_user"
 _NEVER_HELD = ("password", "csrfmiddlewaretoken", "_held")
+# What pages send unseen, to tell whether they are out of date.
+_UNSEEN = ("basis", "handover", "impact", "seen", "shown_at", "tried", "version")
 
 
 def _owner(request: HttpRequest) -> str | None:
@@ -108,6 +110,6 @@ def held_post(request: HttpRequest, key: str) -> HttpResponse:
     typed = [
         (name.replace("_", " ").capitalize(), text)
         for name, text in post["fields"]
-        if text.strip() and not name.startswith("_")
+        if text.strip() and not name.startswith("_") and name not in _UNSEEN
     ]
     return render(request, "accounts/held_post.html", post | {"key": key, "typed": typed})

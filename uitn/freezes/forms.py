@@ -61,7 +61,7 @@ class ChangeFilters(forms.Form):
         self.fields |= {
             "since": forms.ChoiceField(label="Since", choices=names, error_messages=unknown),
             "until": _choice("Until", "Now", names),
-            "change": _choice("Change", "Any", KINDS.items()),
+            "change": _choice("Change", "All", KINDS.items()),
             "site": _choice("Site", "All", [(s.code, str(s)) for s in visible_sites(user)]),
             "form": _choice("Form", "All", [(code, code) for code in catalogue.forms]),
             "participant": StudyIdField(required=False),

@@ -33,6 +33,17 @@ class Shown(NamedTuple):
     new: str
     at: datetime | None
 
+    @property
+    def states(self) -> list[str]:
+        return _states(self.change)
+
+
+def _states(added: Change) -> list[str]:
+    """A new form's status and eligibility, or a new participant's eligibility."""
+    new = added["new"]
+    about = new["record"].values() if added["form"] else [new["standing"]]
+    return [each for each in about if isinstance(each, str)]
+
 
 def _value(value: Any, item: Item | None = None) -> str:
     if value is None:
@@ -82,9 +93,7 @@ def _in_a_form(change: Change, record: Record | None) -> tuple[str, str, str]:
 def _words(change: Change, record: Record | None) -> tuple[str, str, str]:
     kind, path, old, new = (change[key] for key in ("change", "path", "old", "new"))
     if kind == "added":
-        state = new["record"] if change["form"] else {"standing": new["standing"]}
-        said = ", ".join(each for each in state.values() if isinstance(each, str))
-        return "the form" if change["form"] else "the participant", "", said
+        return "the form" if change["form"] else "the participant", "", ", ".join(_states(change))
     if kind == "measure":
         labels = {each.key: f"{each.label} ({each.unit})" for each in catalogue.measures()}
         return labels.get(path, path), _value(old), _value(new)

@@ -47,7 +47,7 @@ def _ask(
     """
     opened.watch(watched)
     form = base(request.POST if request.method == "POST" else None)
-    form.fields |= fields | {"reason": ReasonField(help_text="It is kept in her history.")}
+    form.fields |= fields | {"reason": ReasonField(help_text="It is kept in the history.")}
     if form.is_valid():
         try:
             with trail.writing():
@@ -82,8 +82,8 @@ def correct_id(request: HttpRequest, study_id: str) -> HttpResponse:
         her,
         lambda act, keyed: corrections.correct_study_id(act, her, keyed["study_id"]),
         title="Correct the ID",
-        lead=f"Key the ID that should replace {her}. Each of her live forms takes it too.",
-        done=f"Her ID is corrected. It was {her}.",
+        lead=f"Key the ID that should replace {her}. Each form takes it too, unless voided.",
+        done=f"The ID is corrected. It was {her}.",
         watched=lambda: (
             watching.changes_to(her) | watching.acts_on_forms(user, her, Step.SIGN.value)
         ),
@@ -102,8 +102,8 @@ def correct_trial(request: HttpRequest, study_id: str) -> HttpResponse:
         her,
         lambda act, keyed: corrections.correct_trial(act, her, keyed["trial"]),
         title="Correct the trial",
-        lead=f"She is in {her.trial}. Any form of that trial must be voided or moved first.",
-        done="Her trial is corrected.",
+        lead=f"The participant is in {her.trial}. Void or move any form of that trial first.",
+        done="The trial is corrected.",
         watched=lambda: watching.changes_to(her, "trial", *catalogue.forms),
         trial=trial_field(),
     )
@@ -119,8 +119,8 @@ def transfer(request: HttpRequest, study_id: str) -> HttpResponse:
         her,
         lambda act, keyed: corrections.transfer(act, her, keyed["site"]),
         title="Transfer to another site",
-        lead=f"She is at {her.site}, which will no longer see her. Her forms keep their staff.",
-        done=f"She is transferred from {her.site}.",
+        lead=f"{her.site} will no longer see this participant. The forms keep their staff.",
+        done=f"The participant is transferred from {her.site}.",
         watched=lambda: watching.changes_to(her, "site"),
         site=site_field(account(request)),
     )
@@ -144,7 +144,7 @@ def mark_not_done(request: HttpRequest, study_id: str, slug: str) -> HttpRespons
         lambda act, _: not_done.mark_not_done(act, her, spec),
         title=f"Mark {spec.code} as not done",
         lead="Say why this form will not come. Keying it after all removes the mark.",
-        done=f"Her {spec.code} is marked as not done.",
+        done=f"{spec.code} is marked as not done.",
         watched=lambda: (
             watching.changes_to(her, spec.code)
             | watching.acts_on_forms(account(request), her, "created", "moved", form=spec.code)
@@ -163,6 +163,6 @@ def expect_again(request: HttpRequest, study_id: str, slug: str) -> HttpResponse
         lambda act, _: not_done.expect_again(act, her, spec),
         title=f"Expect {spec.code} again",
         lead="This removes the mark that the form was not done.",
-        done=f"Her {spec.code} is expected again.",
+        done=f"{spec.code} is expected again.",
         watched=lambda: watching.changes_to(her, spec.code),
     )

@@ -21,7 +21,7 @@ from uitn.web.lookups import account
 class NewIdForm(forms.Form):
     """An ID has no check digit, so a new one is keyed twice."""
 
-    study_id = StudyIdField(help_text="Scan her label, or key the eight digits.")
+    study_id = StudyIdField(help_text="Scan the ID label, or key the eight digits.")
     study_id_again = StudyIdField(
         "Study ID again", help_text="Read it from the paper once more. A scan fills this in."
     )
@@ -52,7 +52,7 @@ def trial_field() -> forms.ChoiceField:
     return forms.ChoiceField(
         choices=Trial.choices,
         widget=forms.RadioSelect,
-        error_messages={"required": "Choose her trial."},
+        error_messages={"required": "Choose the trial."},
     )
 
 
@@ -77,7 +77,7 @@ class EnrolForm(NewIdForm):
         self.fields["screened_before_as"] = StudyIdField(
             "Earlier study ID (optional)",
             required=False,
-            help_text="If she was screened before under another ID, the two are linked.",
+            help_text="An earlier screening under another ID is linked to this one.",
         )
 
     def clean_screened_before_as(self) -> Participant | None:

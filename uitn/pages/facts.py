@@ -54,7 +54,7 @@ def _read_seen(text: str) -> Facts:
 class FactsForm(forms.Form):
     reason = ReasonField(
         required=False,
-        help_text="It is kept in her history. Needed to change a date of randomization.",
+        help_text="It is kept in the history. Needed to change a date of randomization.",
     )
     # Her facts when the page was opened, so that a change made since then is noticed.
     seen = ReadField(_read_seen, widget=forms.HiddenInput)
@@ -145,7 +145,7 @@ def edit_facts(request: HttpRequest, study_id: str) -> HttpResponse:
                 set_facts(act, her, facts, based_on=seen, confirmed=confirmed and bool(reason))
         except NeedsConfirmation as warning:
             context["warning"] = warning
-            form["reason"].help_text = "Say why she was randomized all the same."
+            form["reason"].help_text = "Say why the participant was randomized all the same."
             if confirmed:
                 form.add_error("reason", "Give a reason to confirm the warning.")
         except Declined as cause:

@@ -26,7 +26,7 @@ from uitn.web.fields import ReadField
 from uitn.web.lookups import account
 from uitn.web.paging import page_of
 
-ANY = [("", "Any")]
+ANY = [("", "All")]
 
 
 def read_part_of_id(text: str) -> str:

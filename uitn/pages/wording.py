@@ -55,12 +55,14 @@ def _plain(key: str, value: object) -> str:
         return ""
     if key == "why":
         return worded(str(value))
+    if key == "state":
+        return worded(str(value)).capitalize()
     if isinstance(value, list):
         return ", ".join(_plain("", each) for each in value)
     if isinstance(value, dict):
         return "; ".join(f"{name}: {_plain(name, each)}" for name, each in value.items())
     if isinstance(value, bool):
         return "Yes" if value else "No"
-    if key in (*CERTIFICATION_DATES, "leaving_date"):
+    if key in (*CERTIFICATION_DATES, "leaving_date", "due"):
         return show_date(str(value))
     return Skill(str(value)).label if key == "skill" else str(value)

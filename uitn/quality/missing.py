@@ -7,6 +7,7 @@ from functools import partial
 
 from uitn.crf import catalogue
 from uitn.crf.items import printed_number
+from uitn.crf.numbering import on_paper
 from uitn.quality.conduct import MISSING
 from uitn.quality.figure import Figure, Row, form_row
 from uitn.quality.report import Line
@@ -32,10 +33,11 @@ def item_figures() -> dict[tuple[str, str], Figure]:
         for group in spec.layout().root.walk():
             for item in group.items:
                 path = group.pattern + item.key
+                number = on_paper(printed_number(item), "Day 1")
                 figures[code, path] = replace(
                     MISSING,
                     key=f"{ITEM}-{code}-{path}",
-                    title=f"{code} {printed_number(item) or path}, {item.label}",
+                    title=f"{code} {number or path}, {item.label}",
                     rows=partial(_of_item, code, path),
                 )
     return figures

@@ -16,9 +16,11 @@ _PHRASES = {
 _STORED = re.compile("“[^”]*”|" + "|".join(map(re.escape, _PHRASES)))
 _NAMES = {
     "cancelled": "canceled",
+    "second entry cancelled": "second entry canceled",
     "facts changed": "participant details changed",
     "verdict changed": "eligibility changed",
     "verdict": "eligibility",
+    "skill": "certification",
 }
 
 

@@ -38,13 +38,16 @@ class AccountForm(ReasonedForm):
     reset_second_factor = forms.BooleanField(
         label="Reset the second factor",
         required=False,
-        help_text="For a lost phone. Make sure who is asking. Ends her logins and API tokens.",
+        help_text="For a lost phone. Make sure who is asking. Ends all logins and API tokens.",
     )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         rules = password_validation.password_validators_help_texts()
-        rules = [*rules, "Unless the account is yours, she must replace it when she logs in."]
+        rules = [
+            *rules,
+            "Unless the account is yours, its owner must replace it at the next login.",
+        ]
         if self.instance.pk:
             self.fields["password1"].required = self.fields["password2"].required = False
             rules = ["Leave both blank to keep the password.", *rules]

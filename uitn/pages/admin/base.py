@@ -14,6 +14,7 @@ from django.shortcuts import redirect, resolve_url
 from django.template.response import TemplateResponse
 from django.urls import reverse
 from django.utils.decorators import method_decorator
+from django.utils.text import capfirst
 
 from uitn.accounts.views import log_out
 from uitn.audit import trail
@@ -88,6 +89,10 @@ class RegistryAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
         """Only the filters on the page: the admin would also filter by a password's hash."""
         suffixes = ("__exact", "__id__exact", "__isnull")
         return any(lookup == f"{name}{suffix}" for name in self.list_filter for suffix in suffixes)
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        title = {"title": capfirst(self.opts.verbose_name_plural)}
+        return super().changelist_view(request, title | (extra_context or {}))
 
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         if request.method != "POST":

@@ -1,6 +1,7 @@
 """An entry of the trail, of any kind, for the screen and for the file."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -26,6 +27,11 @@ from uitn.review.queries.threads import ITEM
 from uitn.study import rewording, setting
 
 LINES_SHOWN = 6
+# Kept for `verify`, as the database has them. The entry's who, when and subject say them in words,
+# so only the CSV file has them.
+_BOOKKEEPING = re.compile(
+    r"(made|drawn|marked)_(at|by|by_id)|.*, (attached|withdrawn) by|found_as|differing|findings"
+)
 HEADINGS = (
     *("Entry", "When", "User", "Route", "Action", "Participant", "Form", "Subject", "Version"),
     *("Item", "Label", "Path", "Row id", "Old", "New", "Reason"),
@@ -107,9 +113,12 @@ class Shown:
                 (c.key.replace("first_day", "first day"), c.old or "", c.new or "")
                 for c in self.changes
             ]
+        changes = [c for c in self.changes if not _BOOKKEEPING.fullmatch(c.key)]
         if self.entry.action == f"query {Move.RAISE.value}":  # Its subject names the item.
-            return list(registry_changes_shown([c for c in self.changes if c.key != ITEM]))
-        return list(registry_changes_shown(self.changes))
+            changes = [c for c in changes if c.key != ITEM]
+        # A site's number in the database would pass for its code, which the subject gives.
+        changes = [c for c in changes if not (c.key == "site" and isinstance(c.new, int))]
+        return list(registry_changes_shown(changes))
 
     @property
     def lines(self) -> list[tuple[str, str, str]]:
