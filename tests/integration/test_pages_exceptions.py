@@ -74,6 +74,7 @@ def test_a_verdict_that_is_not_her_standing_is_qualified(study, coordinator):
     study.recheck()
     for page in pages:
         assert "Not counted: eligibility is now “undetermined”" in coordinator.get(page).text
+    assert "“undetermined”. Her F13 has an error that could change" in words(coordinator.get(page))
 
 
 @pytest.mark.parametrize(("slip", "now"), [(BAD_TALLY, "Waived"), (BIG_VOID, "Confirmed")])
