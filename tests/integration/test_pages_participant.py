@@ -173,5 +173,5 @@ def test_a_correction_needs_a_reason(study, manager, route, posted, now):
 def test_a_declined_correction_says_why(study, manager):
     study.save(documents.f13())
     page = manager.post(HER + "correct-trial/", {"trial": "BE-DRI", "reason": "A slip"}).text
-    assert "Her F13 must be voided or moved first." in page
+    assert "The participant&#x27;s F13 must be voided or moved first." in page
     assert "changes nothing" in manager.post(HER + "transfer/", {"site": "01", "reason": "x"}).text

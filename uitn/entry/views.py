@@ -194,10 +194,12 @@ class NewForm(FormScreen):
             messages.error(self.request, said)
             return redirect(self.participant)
         if self._only_copy:
-            said = f"She already has an {self.spec.code}. A second would be refused as a duplicate."
+            said = f"The participant already has an {self.spec.code}. A second would be refused."
             messages.warning(self.request, said)
         elif self._copies.filter(status=states.Status.INCOMPLETE).exists():
-            said = f"This is another {self.spec.code}. Her incomplete one is on her page."
+            said = (
+                f"This is another {self.spec.code}. An incomplete one is on the participant's page."
+            )
             messages.warning(self.request, said)
         return None
 

@@ -97,7 +97,7 @@ class Move:
             for each in (line, *line.carries):
                 if not each.refused:
                     each.refuse(
-                        "She moves with all her forms or not at all, and a part is refused."
+                        "A participant moves with all her forms or not at all; a part is refused."
                     )
             return
 

@@ -75,7 +75,9 @@ def newcomer(
     if line.refused:
         return None
     for key in [key for key, value in (("trial", trial), ("site", site)) if not value]:
-        line.refuse(f"She is not enrolled yet, so give her {key}.", incoming.place_of(key))
+        line.refuse(
+            f"The participant is not enrolled yet, so give her {key}.", incoming.place_of(key)
+        )
     if site and not (user.may_everywhere(Right.KEY) or site.pk in user.site_ids):
         line.refuse("Your account may not enroll at this site.", incoming.place_of("site"))
     enrolled = visibility.visible_participants(user).filter(study_id=earlier)
@@ -88,7 +90,7 @@ def newcomer(
     spelled = {key: spelled_out(item, getattr(facts, key)) for key, item in FACT_ITEMS.items()}
     listed = [(label, spelled.get(key, value)) for key, (label, value) in _shown(facts).items()]
     line.values = [each for each in (("Screened before as", earlier), *listed) if each[1]]
-    line.note(f"She will be enrolled in {trial} at site {site.code}.")
+    line.note(f"The participant will be enrolled in {trial} at site {site.code}.")
     return her, earlier
 
 

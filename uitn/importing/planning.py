@@ -138,8 +138,8 @@ class _Planner:
                 continue
             line.subject = f"Participant {study_id}"
             if first := self.dossiers[study_id].own:
-                first[0].refuse(f"She is given again at {line.place}. Keep one.")
-                yield line.refuse(f"She is also given at {first[0].place}. Keep one.")
+                first[0].refuse(f"The participant is given again at {line.place}. Keep one.")
+                yield line.refuse(f"The participant is also given at {first[0].place}. Keep one.")
             else:
                 self.dossiers[study_id].own = line, incoming
 

@@ -65,7 +65,9 @@ def correct_trial(act: Act, participant: Participant, trial: str) -> Participant
         if strays := sorted(
             {f.record.form for f in casebook.forms if f.record.spec.trial != trial}
         ):
-            raise Declined(f"Her {' and '.join(strays)} must be voided or moved first.")
+            raise Declined(
+                f"The participant's {' and '.join(strays)} must be voided or moved first."
+            )
         for spec in catalogue.forms_of(was):
             withdraw_mark(act, casebook.participant, spec)
     return casebook.participant

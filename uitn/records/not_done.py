@@ -22,9 +22,9 @@ def mark_not_done(act: Act, participant: Participant, spec: FormSpec) -> NotDone
             raise Declined(f"{spec.code} is not a form of {participant.trial}.")
         keyed = participant.records.filter(form=spec.code).exclude(status=Status.VOIDED)
         if not spec.repeat_key and keyed.exists():
-            raise Declined(f"Her {spec.code} has been keyed, so it is not expected.")
+            raise Declined(f"The participant's {spec.code} has been keyed, so it is not expected.")
         if participant.not_done.filter(form=spec.code, withdrawn_at=None).exists():
-            raise Declined(f"Her {spec.code} is already marked as not done.")
+            raise Declined(f"The participant's {spec.code} is already marked as not done.")
         log(act, "marked not done", participant, {}, {spec.code: NOT_DONE})
         mark = participant.not_done.create(
             form=spec.code,
@@ -42,5 +42,5 @@ def expect_again(act: Act, participant: Participant, spec: FormSpec) -> None:
     with trail.writing():
         participant = reread(act, participant.pk, Right.KEY)
         if not withdraw_mark(act, participant, spec):
-            raise Declined(f"Her {spec.code} is not marked as not done.")
+            raise Declined(f"The participant's {spec.code} is not marked as not done.")
         Casebook(participant).recheck(act)

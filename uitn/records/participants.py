@@ -131,7 +131,9 @@ def judge_randomization(
 ) -> None:
     if standing.eligibility != Eligibility.ELIGIBLE:
         if not confirmed:
-            raise NeedsConfirmation(f"She is not eligible on that date. {standing.reason}")
+            raise NeedsConfirmation(
+                f"The participant is not eligible on that date. {standing.reason}"
+            )
         check_reason(act.reason, "randomizing someone who is not shown as eligible")
         shown = {"standing": f"{Eligibility(standing.eligibility).label}. {standing.reason}"}
         log(act, RANDOMIZED_ANYWAY, participant, {}, shown)
