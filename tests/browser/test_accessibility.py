@@ -6,6 +6,8 @@ from django.urls import reverse
 
 from tests import documents, her_diary
 from tests.browser.keying import cell, open_screen, save
+from tests.integration.test_routes import Walk
+from tests.route_access import ACCESS
 from tests.screens import new_url
 from tests.twice import keyed_twice, waiting
 from uitn.audit.trail import Act
@@ -14,16 +16,36 @@ from uitn.records.models import StoredFinding
 from uitn.review.queries.threads import query_findings
 
 WCAG_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+OPTIONS = {"runOnly": {"type": "tag", "values": WCAG_AA}, "resultTypes": ["violations"]}
+OPTIONS["preload"] = False  # It would copy imported style sheets inline, against the policy.
+# Loading axe takes longer than most pages do, so they take turns in one tab, without their scripts.
+# The first few of each kind of row stand for the rest.
+IN_TURN = """async ([html, options]) => {
+  const next = new DOMParser().parseFromString(html, "text/html");
+  const repeats = ":is(tr, .sheet-card, .block, .codebook .panel):nth-of-type(n + 4)";
+  next.querySelectorAll(`script, ${repeats}`).forEach((each) => each.remove());
+  const sheets = [...next.querySelectorAll("link[rel=stylesheet]")];
+  const loaded = sheets.map((link) => new Promise((done, fail) => {
+    link.addEventListener("load", done);
+    link.addEventListener("error", fail);
+  }));
+  document.documentElement.replaceWith(next.documentElement);
+  await Promise.all(loaded);
+  document.getAnimations().forEach((fading) => fading.cancel());
+  return (await axe.run(options)).violations;
+}"""
+
+
+def told(url, found):
+    return [
+        (url, violation["id"], node["target"], node["failureSummary"])
+        for violation in found
+        for node in violation["nodes"][:3]
+    ]
 
 
 def violations(page):
-    options = {"runOnly": {"type": "tag", "values": WCAG_AA}, "resultTypes": ["violations"]}
-    options["preload"] = False  # It would copy imported style sheets inline, against the policy.
-    return [
-        (page.url, violation["id"], node["target"], node["failureSummary"])
-        for violation in Axe().run(page, options=options).response["violations"]
-        for node in violation["nodes"][:3]
-    ]
+    return told(page.url, Axe().run(page, options=OPTIONS).response["violations"])
 
 
 def walk(page, urls):
@@ -32,6 +54,35 @@ def walk(page, urls):
         assert page.goto(url).ok, url
         found += violations(page)
     return found
+
+
+def pages_of_the_routes(things):
+    """Each route's page, if it shows a template that none before it did."""
+    seen = set()
+    for route, access in ACCESS.items():
+        readers, status = access.methods["GET"]
+        names = [
+            name
+            for name in ("manager", "coordinator", "investigator", "admin")
+            if name in readers and access.otherwise.get(name, [status])[0] == 200
+        ]
+        if names and not route.startswith("api/") and not route.endswith(".pdf"):
+            response, _ = things.send(names[0], "GET", route)
+            shown = {each.name for each in response.templates}
+            if shown - seen and response["Content-Type"].startswith("text/html"):
+                seen |= shown
+                yield route, response.shown
+
+
+def test_the_page_of_every_route(study, client_of, open_as):
+    """A route that is added is met here unasked. The tests below add scripts, states and roles."""
+    pages, found = dict(pages_of_the_routes(Walk(study, client_of))), []
+    assert len(pages) > 60
+    page = open_as(study.manager)
+    assert violations(page) == []
+    for route, html in pages.items():
+        found += told(route, page.evaluate(IN_TURN, [html, OPTIONS]))
+    assert found == []
 
 
 @pytest.mark.parametrize("make", [documents.f206, documents.f216, documents.f13, documents.f21])
