@@ -61,7 +61,7 @@ def test_the_menus_close_and_the_bar_marks_where_you_are(study, open_as):
     page.keyboard.press("Escape")
     expect(opened).to_have_count(0)
     expect(menu).to_be_focused()
-    for elsewhere in (page.locator("h1").click, page.get_by_role("searchbox").focus):
+    for elsewhere in (lambda: page.mouse.click(5, 400), page.get_by_role("searchbox").focus):
         menu.click()
         expect(opened).to_have_count(1)
         elsewhere()
