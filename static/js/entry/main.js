@@ -11,7 +11,7 @@ import { focusOn, isStop } from "./moves.js";
 import { offerDates } from "./offers.js";
 import { Saving } from "./saving.js";
 import { Form, cellOf, rowOf } from "./sheet.js";
-import { applySkips, gateKeys, showMeaning } from "./skips.js";
+import { applySkips, dimSkipped, gateKeys, showMeaning, workOutSkips } from "./skips.js";
 import { beeper } from "./sound.js";
 import { showNamesakes } from "./staff.js";
 import { Sync } from "./sync.js";
@@ -23,6 +23,9 @@ class Screen {
   constructor(element, data) {
     this.element = element;
     this.form = new Form(data.form, element);
+    // Any property of a form is first looked for among its inputs, so a key or a check asks for none.
+    this.action = element.getAttributeNode("action");
+    this.stranded = element.getElementsByClassName("stranded");
     this.controls = element.querySelectorAll(':is(input, select)[name^="_"]');
     this.gates = gateKeys(data.form);
     this.beep = beeper(byId("sound"));
@@ -80,7 +83,7 @@ class Screen {
     const controls = Object.fromEntries([...this.controls]
       .filter(({ type, checked }) => type !== "checkbox" || checked)
       .map(({ name, value }) => [name, value]));
-    return { url: this.element.getAttribute("action"), controls };
+    return { url: this.action.value, controls };
   }
 
   refresh() {
@@ -92,7 +95,7 @@ class Screen {
   }
 
   countStranded() {
-    offerClearing(this.element.getElementsByClassName("stranded").length);
+    offerClearing(this.stranded.length);
   }
 
   typed(cell) {
@@ -100,8 +103,12 @@ class Screen {
     cell.typedAt = Date.now();
     showMeaning(cell);
     if (this.gates.has(cell.item.key) || cell.asked === false) {
-      applySkips(row);
-      this.countStranded();
+      workOutSkips(row);
+      // A day's gate dims whole columns, which takes a frame of its own. The key shows first.
+      afterPaint(() => {
+        dimSkipped(row);
+        this.countStranded();
+      });
     }
     for (let { segment } = row; segment; segment = segment.row.segment) {
       const added = segment.grow();
@@ -135,7 +142,7 @@ class Screen {
     const link = this.element.querySelector(".entry-head a");
     const typed = byId("item-A1");
     this.readdressed = said;
-    this.element.setAttribute("action", url);
+    this.action.value = url;
     this.saving.field("_opened_as").value = now;
     if (typed?.value === was) typed.value = now;
     link.href = page;
@@ -149,8 +156,8 @@ class Screen {
     this.news = result.hindrance || this.readdressed;
     this.saving.answered(result);
     for (const cell of this.checks.receive(result, snapshot)) this.respell(cell);
-    showAsides(this.form, result, snapshot);
-    showNamesakes(this.element, result.namesakes);
+    showAsides(result, snapshot);
+    showNamesakes(this.controls, result.namesakes);
     offerDates(this.form);
     const cell = cellOf(document.activeElement);
     if (cell && !this.complaint) guide(cell, this.checks.about(cell));

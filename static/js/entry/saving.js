@@ -7,14 +7,13 @@ export class Saving {
   constructor(screen, draft) {
     Object.assign(this, { screen, leaving: false });
     // So that reloading a page which answered a post does not post its old values again.
-    if (draft && !location.hash) this.reloadFrom(draft);
-    else history.replaceState(null, "", location.href);
+    history.replaceState(null, "", draft && !location.hash ? this.addressOf(draft) : location.href);
     // A page that was posted has had its last word, so Back must not go on typing in it.
     addEventListener("pageshow", ({ persisted }) => (persisted && this.leaving ? location.reload() : this.leave(false)));
   }
 
-  reloadFrom(draft) {
-    history.replaceState(null, "", `${this.screen.element.getAttribute("action")}?draft=${draft}`);
+  addressOf(draft) {
+    return new URL(`${this.screen.action.value}?draft=${draft}`, location.href).href;
   }
 
   field(name) {
@@ -33,12 +32,12 @@ export class Saving {
   answered({ draft, saved, refused, needsPage }) {
     const { screen } = this;
     if (saved) {
-      screen.element.setAttribute("action", saved.url);
+      screen.action.value = saved.url;
       for (const [name, value] of Object.entries(saved.hidden)) this.field(name).value = value;
       for (const button of document.querySelectorAll(".draft-notice button")) button.disabled = true;
       screen.complain("Saved as incomplete. Keep typing, or press Ctrl+Enter to complete it.", "saved");
     }
-    if (!this.leaving) this.reloadFrom(draft);
+    if (!this.leaving && location.href !== this.addressOf(draft)) history.replaceState(null, "", this.addressOf(draft));
     if (refused || needsPage) screen.beep();
     if (refused) screen.complain(refused);
     if (needsPage) this.submit("save");

@@ -43,12 +43,18 @@ export function showMeaning(cell) {
   if (cell.meaning.textContent !== words) cell.meaning.textContent = words;
 }
 
-/** Work out what is asked in a row and in the rows below it, and dim the rest. */
-export function applySkips(row) {
+/** Work out what is asked in a row and in the rows below it. */
+export function workOutSkips(row) {
   const within = row.segment ? row.segment.asked : true;
   for (const member of row.members) {
     const own = member.item.asked && within !== false ? holds(member.item.asked, row) : within;
     member.asked = own && !within ? null : own;
+    member.rows?.forEach(workOutSkips);
+  }
+}
+
+export function dimSkipped(row) {
+  for (const member of row.members) {
     const skipped = member.asked === false;
     if (member instanceof Cell) {
       member.input.classList.toggle("skipped", skipped);
@@ -56,9 +62,14 @@ export function applySkips(row) {
       if (!row.segment) member.line.classList.toggle("skipped", skipped);
     } else {
       member.element.classList.toggle("skipped", skipped);
-      member.rows.forEach(applySkips);
+      member.rows.forEach(dimSkipped);
     }
   }
+}
+
+export function applySkips(row) {
+  workOutSkips(row);
+  dimSkipped(row);
 }
 
 /** The keys of the items that some condition reads. */

@@ -2,8 +2,8 @@
 
 export const choiceBeside = (cell) => cell.input.parentElement.querySelector("select:not([hidden])");
 
-export function showNamesakes(formElement, namesakes) {
-  for (const select of formElement.querySelectorAll('select[name^="_staff."]')) {
+export function showNamesakes(controls, namesakes) {
+  for (const select of [...controls].filter((control) => control.matches('select[name^="_staff."]'))) {
     const { people = [], chosen = "" } = namesakes[select.name.slice("_staff.".length)] ?? {};
     const [prompt, ...offered] = select.options;
     if (offered.map(({ value }) => value).join() === people.map(([id]) => id).join()) continue;
