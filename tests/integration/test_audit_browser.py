@@ -182,12 +182,13 @@ def test_a_form_as_it_stood(study, diary, client_of):
 def test_the_page_shows_nothing_as_the_database_has_it(study, client_of):
     record, act = study.save(documents.f13(), complete=True).record, Act(study.manager, "So")
     raise_query(act, record, "", "B3")
-    attached(study.manager, record)
+    scan = attached(study.manager, record)
     sampling.draw(act, Sample(site=study.site, size=1, seed=1))
     frozen("Cut")
     client = client_of(study.manager)
     rows = client.get(URL).context["rows"]
     said = "\n".join(" ".join(line[:3]) for row in rows for line in row.all_lines)
-    assert all(label in said for label in ("Due", "Document 1, pages", "Seed", "Form count"))
+    for label in ("Due", f"Document {scan.pk}, pages", "Seed", "Form count"):
+        assert label in said
     assert not re.findall(r"(?m)\d{4}-\d\d-\d\d|account \d|(?:by|Site) +\d$", said)
     assert "drawn_by" in client.get(URL, {"format": "csv"}).getvalue().decode()
