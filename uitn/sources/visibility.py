@@ -29,6 +29,13 @@ def readable_documents(user: Account) -> QuerySet[SourceDocument]:
     return SourceDocument.objects.filter(seen | to_key)
 
 
+def readable_among(user: Account, which: Q) -> QuerySet[SourceDocument]:
+    """Many forms have no document, and it is quicker to learn that than to ask what she may see."""
+    if not SourceDocument.objects.filter(which).exists():
+        return SourceDocument.objects.none()
+    return readable_documents(user).filter(which)
+
+
 def belonging(record: Record | None, participant: Participant | None = None, form: str = "") -> Q:
     """Those of a stored form; or, with none, those that wait for her next copy of a form."""
     return Q(record=record) if record else Q(record=None, waiting_under=participant, form=form)

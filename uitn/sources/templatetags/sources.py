@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from uitn.records.models import Record
 from uitn.registry.models import Account, Participant
 from uitn.sources.models import SourceDocument
-from uitn.sources.visibility import belonging, readable_documents, visible_documents
+from uitn.sources.visibility import belonging, readable_among, visible_documents
 
 register = template.Library()
 
@@ -18,7 +18,7 @@ def source_pages(
     """The addresses of a form's pages, in order."""
     if not (record or form):
         return []
-    documents = readable_documents(user).filter(belonging(record, participant, form))
+    documents = readable_among(user, belonging(record, participant, form))
     shown = documents.filter(withdrawn_at=None, fault="").order_by("pk")
     return [url for document in shown for url in document.page_urls]
 
